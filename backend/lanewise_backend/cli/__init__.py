@@ -1,0 +1,24 @@
+"""The `lanewise` command. Each subcommand lives in its own module and imports lazily."""
+
+import sys
+
+import typer
+
+from lanewise.errors import LanewiseError
+
+app = typer.Typer(
+    help="Tells a city which bike lanes to build next.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main() -> None:
+    try:
+        app(prog_name="lanewise")
+    except LanewiseError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {error.filename}: {error.strerror}." if error.filename else f"{error}")

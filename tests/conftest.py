@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import lanewise
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def skip_without(what, *, found):
+    """Skip when a service or browser is absent, unless the run allows no skips."""
+    if found:
+        return
+    if os.environ.get("LANEWISE_TEST_NO_SKIPS"):
+        pytest.fail(f"{what} is required in this run")
+    pytest.skip(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA.is_dir():
+        pytest.skip("needs the reference data in ../shared/data")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def grid(data):
+    return lanewise.load(data / "grid")
+
+
+@pytest.fixture(scope="session")
+def toronto(data):
+    return lanewise.load(data / "toronto")
