@@ -1,0 +1,1 @@
+"""The database: the same tables on SQLite and on PostGIS."""
