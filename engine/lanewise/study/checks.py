@@ -1,5 +1,6 @@
 """The columns of a study's tables, and the checks that name a bad file, row and field."""
 
+import re
 from dataclasses import dataclass
 from math import inf
 
@@ -8,6 +9,7 @@ import pandas as pd
 import shapely
 
 from lanewise.errors import StudyError
+from lanewise.study.cells import NO, ROUNDED_ID, YES, loosen_id
 from lanewise.study.settings import Settings
 
 
@@ -15,7 +17,7 @@ from lanewise.study.settings import Settings
 class Column:
     """One known column. A blank cell becomes `blank`, or is an error when that is None."""
 
-    kind: str  # id, text, shape, number or whole
+    kind: str  # id, text, shape, number, whole or flag
     required: bool = True
     blank: float | str | None = None
     low: float = 0
@@ -26,15 +28,23 @@ class Column:
 TEXT = Column("text", required=False, blank="")
 SHAPE = Column("shape", required=False, blank="")
 AMOUNT = Column("number", required=False, blank=0)
+FLAG = Column("flag", blank=0, high=1)
 NODE = Column("text", refers_to="nodes")
 ZONE = Column("text", refers_to="zones")
+
+FLOATED_ID = re.compile(r"\d+[.,]0")  # whole numbers come back from pandas as 13.0, 14.0, ...
+EMPTY = "the cell is empty. Fill it in, or delete the row."
+ROUNDED = (
+    "{} is a long id that a spreadsheet has rounded. "
+    "Go back to the original file, and open this column as text."
+)
 
 COLUMNS: dict[str, dict[str, Column]] = {
     "nodes": {
         "node": Column("id"),
         "lon": Column("number", low=-180, high=180),
         "lat": Column("number", low=-90, high=90),
-        "signal": Column("whole", blank=0, high=1),
+        "signal": FLAG,
         "signal_cost": Column("number", required=False, blank=1),
     },
     "projects": {"project": Column("id"), "cost": Column("number"), "name": TEXT},
@@ -42,7 +52,7 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "link": Column("id"),
         "from_node": NODE,
         "to_node": NODE,
-        "oneway": Column("whole", blank=0, high=1),
+        "oneway": FLAG,
         "minutes": Column("number"),
         "lts": Column("whole", high=4),
         "project": Column("text", blank="", refers_to="projects"),
@@ -80,7 +90,7 @@ def check_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
                 needed = ", ".join(key for key, known in columns.items() if known.required)
                 raise StudyError(f"{file} has no '{field}' column. It needs: {needed}.")
             if column.refers_to:
-                _check_references(file, table[field], column.refers_to, checked)
+                table[field] = _match_ids(file, table[field], column.refers_to, checked)
         checked[name] = table
     return checked
 
@@ -117,45 +127,94 @@ def list_opportunities(zones: pd.DataFrame) -> list[str]:
 
 
 def _check_column(file: str, cells: pd.Series, column: Column) -> pd.Series:
-    text = cells.astype("str").fillna("").str.strip()
-    blank = text == ""
+    if column.kind in ("number", "whole", "flag"):
+        return _check_numbers(file, cells, column)
+    text = _read_text(cells)
+    blank = text.to_numpy(dtype=object) == ""
     if column.blank is None:
-        _refuse(file, text, blank, "the cell is empty. Fill it in, or delete the row.")
+        _refuse(file, text, blank, EMPTY)
     if column.kind == "id":
-        _refuse(file, text, text.duplicated(), "{} is already used above. Give each its own id.")
+        if all(map(FLOATED_ID.fullmatch, text)):
+            text = text.str[:-2]
+        repeated = text.duplicated()
+        _refuse_rounded_ids(file, text, repeated)
+        _refuse(file, text, repeated, "{} is already used above. Give each its own id.")
     if column.kind == "shape":
-        shapes = shapely.from_wkt(text.to_numpy(dtype=object), on_invalid="ignore")
-        unread = ~blank & shapely.is_missing(shapes)
+        unread = ~blank
+        drawn = text.to_numpy(dtype=object)[unread]
+        unread[~blank] = shapely.is_missing(shapely.from_wkt(drawn, on_invalid="ignore"))
         _refuse(file, text, unread, "{} is not WKT. Correct it, or leave the cell empty.")
-    if column.kind in ("id", "text", "shape"):
-        return text
+    return text
 
-    numbers = pd.to_numeric(text, errors="coerce").astype(float)
-    _refuse(file, text, ~blank & ~np.isfinite(numbers), "{} is not a number. Use one like 12.5.")
+
+def _read_text(cells: pd.Series) -> pd.Series:
+    values = list(map(str.strip, cells.astype("str").fillna("").tolist()))
+    return pd.Series(values, index=cells.index, name=cells.name, dtype="str")
+
+
+def _check_numbers(file: str, cells: pd.Series, column: Column) -> pd.Series:
+    if pd.api.types.is_numeric_dtype(cells):
+        numbers = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        blank = np.isnan(numbers)
+    else:
+        text = _read_text(cells).to_numpy(dtype=object)
+        blank = text == ""
+        try:
+            numbers = np.where(blank, "nan", text).astype(float)
+        except ValueError:
+            numbers = np.array([_read_number(cell, column) for cell in text])
+    if column.blank is None:
+        _refuse(file, cells, blank, EMPTY)
+    wanted = "1 or 0. Use 1 for yes" if column.kind == "flag" else "a number. Use one like 12.5"
+    _refuse(file, cells, ~blank & ~np.isfinite(numbers), f"{{}} is not {wanted}.")
     allowed = f"from {column.low:g} to {column.high:g}" if column.high < inf else "of 0 or more"
     outside = (numbers < column.low) | (numbers > column.high)
-    _refuse(file, text, outside, f"{{}} is out of range. Use a number {allowed}.")
-    # to_numeric's quick parser can be off in the last digit, and a saved study must load the same.
-    numbers = text.mask(blank, str(column.blank)).astype(float)
-    if column.kind == "whole":
-        _refuse(file, text, numbers % 1 != 0, f"{{}} is a fraction. Use a whole number {allowed}.")
-        return numbers.astype(int)
-    return numbers
+    _refuse(file, cells, outside, f"{{}} is out of range. Use a number {allowed}.")
+    if blank.any():
+        numbers[blank] = column.blank
+    if column.kind != "number":
+        _refuse(file, cells, numbers % 1 != 0, f"{{}} is a fraction. Use a whole number {allowed}.")
+        numbers = numbers.astype(int)
+    return pd.Series(numbers, index=cells.index, name=cells.name)
 
 
-def _check_references(
+def _read_number(cell: str, column: Column) -> float:
+    if column.kind == "flag" and (cell.casefold() in YES or cell.casefold() in NO):
+        return float(cell.casefold() in YES)
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
+
+
+def _match_ids(
     file: str, ids: pd.Series, target: str, checked: dict[str, pd.DataFrame]
-) -> None:
+) -> pd.Series:
+    """Return the ids as the target table spells them, undoing what a spreadsheet did to either."""
     key = target.removesuffix("s")
-    unknown = (ids != "") & ~ids.isin(checked[target][key])
+    known = checked[target][key]
+    unknown = ~ids.isin([*known.tolist(), ""])
+    if not unknown.any():
+        return ids
+    loose = pd.Series(known.to_numpy(), index=known.map(loosen_id))
+    matched = ids[unknown].map(loosen_id).map(loose[~loose.index.duplicated(keep=False)])
+    repaired = ids.mask(unknown, matched)
+    unknown = repaired.isna()
+    _refuse_rounded_ids(file, ids, unknown)
     _refuse(file, ids, unknown, f"{key} {{}} is not in {target}.csv. Add it there, or correct it.")
+    return repaired
 
 
-def _refuse(file: str, cells: pd.Series, bad: pd.Series, problem: str) -> None:
+def _refuse_rounded_ids(file: str, ids: pd.Series, suspect: pd.Series) -> None:
+    if suspect.any():
+        _refuse(file, ids, suspect & ids.str.fullmatch(ROUNDED_ID), ROUNDED)
+
+
+def _refuse(file: str, cells: pd.Series, bad: pd.Series | np.ndarray, problem: str) -> None:
     if not bad.any():
         return
-    first = int(np.argmax(bad.to_numpy()))
+    first = int(np.argmax(np.asarray(bad)))
     others = int(bad.sum()) - 1
     more = f" The same goes for {others:,} more row{'s' * (others > 1)}." if others else ""
-    said = problem.format(repr(cells.iloc[first][:60]))
+    said = problem.format(repr(str(cells.iloc[first])[:60]))
     raise StudyError(f"{file}, row {cells.index[first]}, field '{cells.name}': {said}{more}")

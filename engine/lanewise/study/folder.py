@@ -1,65 +1,202 @@
 """Reading and writing study folders."""
 
+import csv
 import json
+import os
+import re
+import shutil
+import uuid
 from dataclasses import asdict, fields
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from lanewise.errors import StudyError
+from lanewise.study.cells import PLAIN_NUMBER, loosen_name, spell_number
 from lanewise.study.checks import COLUMNS
 from lanewise.study.model import Study, build_study
 from lanewise.study.settings import Settings
+from lanewise.study.tables import read_table
+from lanewise.study.text import decode_text
 
 FORMAT = 1
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+
+# A save over an existing folder is complete once its files are in PENDING. They are then moved
+# up one by one, and until the last has moved `load` reads from there first.
+PENDING = ".pending"
+NO_TRIPS = "no-trips"
+
+# Text that a spreadsheet would run is saved behind an apostrophe, which loading takes off.
+FORMULA = re.compile(r"['\s]*[=+\-@]")
 
 
 def load(folder: str | PathLike[str]) -> Study:
     """Read and check a study folder."""
     path = Path(folder)
+    if path.is_file() and path.name.casefold() == "study.json":
+        path = path.parent
     if not path.is_dir():
         raise StudyError(f"{path} is not a folder. Give the folder that holds study.json.")
-    tables = {
-        name: _read_table(path / f"{name}.csv")
-        for name in COLUMNS
-        if name != "trips" or (path / "trips.csv").exists()
-    }
-    return build_study(_read_settings(path / "study.json", tables["zones"]), **tables)
+    described = _find_file(path, "study", (".json",))
+    if described is None:
+        raise StudyError(
+            f"{path} has no study.json. Give a study folder, or make one with `lanewise import`."
+        )
+    given = _read_json(described)
+    tables = {}
+    for name in COLUMNS:
+        found = _find_file(path, name, TABLE_SUFFIXES)
+        if name == "trips" and (found is None or (path / PENDING / NO_TRIPS).exists()):
+            continue
+        if found is None:
+            raise StudyError(f"The study has no {name}.csv. Add it beside study.json.")
+        tables[name] = _read_study_table(found, name)
+    return build_study(_make_settings(given, tables["zones"]), **tables)
 
 
 def save(study: Study, folder: str | PathLike[str]) -> None:
-    """Write a study folder that `load` reads back the same."""
+    """Write a study folder that `load` reads back the same: all of it, or none of it.
+
+    Other files in the folder are left alone.
+    """
     path = Path(folder)
-    path.mkdir(parents=True, exist_ok=True)
+    exists = path.exists()
+    if exists and not path.is_dir():
+        raise StudyError(f"{path} is a file. Give a folder to save the study in.")
+    draft = (path if exists else path.parent) / f".saving-{uuid.uuid4().hex}"
+    draft.mkdir(parents=True)
+    try:
+        _write_files(study, draft)
+        if exists:
+            if study.trips is None:
+                (draft / NO_TRIPS).touch()
+            _finish_save(path)
+        draft.rename(path / PENDING if exists else path)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    _finish_save(path)
+
+
+def _write_files(study: Study, folder: Path) -> None:
     settings = asdict(study.settings)
-    extra = settings.pop("extra")
+    extra = {k: v for k, v in settings.pop("extra").items() if k not in {"format", *settings}}
     text = json.dumps({"format": FORMAT, **settings, **extra}, indent=2, ensure_ascii=False)
-    (path / "study.json").write_text(text + "\n", encoding="utf-8")
+    (folder / "study.json").write_text(text + "\n", encoding="utf-8")
     for name in COLUMNS:
         table = getattr(study, name)
         if table is None:
-            (path / f"{name}.csv").unlink(missing_ok=True)
+            continue
+        columns = [
+            [_guard(str(field)), *map(_guard, cells.astype("str").fillna("").tolist())]
+            for field, cells in table.items()
+        ]
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(zip(*columns, strict=True))
+    for written in folder.iterdir():
+        with written.open("ab") as stored:
+            os.fsync(stored.fileno())
+
+
+def _finish_save(path: Path) -> None:
+    pending = path / PENDING
+    if not pending.is_dir():
+        return
+    if (pending / NO_TRIPS).exists():
+        while stale := _find_file(path, "trips", TABLE_SUFFIXES):
+            stale.unlink()
+        (pending / NO_TRIPS).unlink()
+    for file in sorted(pending.iterdir()):
+        file.replace(path / file.name)
+    pending.rmdir()
+
+
+def _guard(text: str) -> str:
+    return f"'{text}" if FORMULA.match(text) and not PLAIN_NUMBER.fullmatch(text) else text
+
+
+def _unguard(text: str) -> str:
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
+def _find_file(folder: Path, stem: str, suffixes: tuple[str, ...]) -> Path | None:
+    usual = stem + suffixes[0]
+    others = {file.name.casefold(): file for file in sorted(folder.iterdir())}
+    choices = [folder / PENDING / usual, folder / usual, *(others.get(stem + s) for s in suffixes)]
+    return next((file for file in choices if file and file.is_file()), None)
+
+
+def _read_study_table(path: Path, name: str) -> pd.DataFrame:
+    known = COLUMNS[name]
+    table = read_table(path, expected=known)
+    columns = {}
+    for field, cells in table.rows.items():
+        field = str(field)
+        if field in known:
+            is_amount = known[field].kind in ("number", "whole", "flag")
         else:
-            table.to_csv(path / f"{name}.csv", index=False)
+            is_amount = name == "zones" and table.holds_numbers(field)
+        if is_amount:
+            spelled = table.spell_numbers(field)
+            is_flag = field in known and known[field].kind == "flag"
+            cells = spelled.mask(cells.isin(["x", "X"]), "1") if is_flag else spelled
+        elif "\n'" in "\n" + "\n".join(cells.tolist()):
+            cells = cells.map(_unguard)
+        columns[_unguard(field)] = cells
+    return pd.DataFrame(columns)
 
 
-def _read_table(path: Path) -> pd.DataFrame:
-    if not path.is_file():
-        raise StudyError(f"The study has no {path.name}. Add it beside study.json.")
-    table = pd.read_csv(path, dtype=str, keep_default_na=False)
-    table.index += 2
-    return table
+def _read_json(path: Path) -> dict[str, Any]:
+    text, _ = decode_text(path.read_bytes(), path.name)
+    try:
+        given = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise StudyError(
+            f"study.json, line {error.lineno}, column {error.colno}: this is not valid JSON "
+            f"({error.msg}). Look for a missing quote or a stray comma."
+        ) from None
+    except (RecursionError, ValueError):
+        given = None
+    if not isinstance(given, dict):
+        raise StudyError('study.json must hold one object, like {"format": 1, "name": "My city"}.')
+    usual = {loosen_name(key): key for key in ("format", *(f.name for f in fields(Settings)))}
+    given = {usual.get(loosen_name(key), key): value for key, value in given.items()}
+    version = _read_number(given.pop("format", None))
+    if isinstance(version, int | float) and version > FORMAT:
+        raise StudyError(
+            f"study.json has format {version:g}, from a newer Lanewise. This one reads format "
+            f"{FORMAT}, so upgrade Lanewise to open the study."
+        )
+    if version != FORMAT:
+        raise StudyError(f'study.json: \'format\' is {version!r}. Give it "format": {FORMAT}.')
+    return given
 
 
-def _read_settings(path: Path, zones: pd.DataFrame) -> Settings:
-    given = json.loads(path.read_bytes())
-    if given.pop("format", None) != FORMAT:
-        raise StudyError(f"study.json: 'format' must be {FORMAT}.")
-    if "jobs" not in zones:
-        given.setdefault("opportunity", "population")
-    if "population" not in zones:
-        given.setdefault("origin_weight", "equal")
+def _read_number(value: Any) -> Any:
+    if isinstance(value, str) and (spelled := spell_number(value.strip(), ".")):
+        value = float(spelled)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _make_settings(given: dict[str, Any], zones: pd.DataFrame) -> Settings:
     keys = {field.name for field in fields(Settings)} - {"extra"}
-    known = {key: given.pop(key) for key in keys if key in given}
-    return Settings(**known, extra=given)
+    known = {key: given[key] for key in keys if given.get(key) is not None}
+    if "name" not in known:
+        raise StudyError("study.json has no 'name'. Add one, like \"name\": \"My city\".")
+    if "jobs" not in zones:
+        known.setdefault("opportunity", "population")
+    if "population" not in zones:
+        known.setdefault("origin_weight", "equal")
+    for key, value in known.items():
+        if key in ("minutes", "max_lts"):
+            known[key] = _read_number(value)
+        elif key in ("measure", "origin_weight") and isinstance(value, str):
+            known[key] = value.strip().casefold()
+        elif key == "opportunity" and isinstance(value, str) and value not in zones:
+            known[key] = next((c for c in zones if loosen_name(str(c)) == loosen_name(value)), value)
+    try:
+        return Settings(**known, extra={k: v for k, v in given.items() if k not in keys})
+    except StudyError as error:
+        raise StudyError(f"study.json: {error}") from None

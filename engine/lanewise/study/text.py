@@ -1,0 +1,75 @@
+"""Bytes to text, whatever program saved them."""
+
+import codecs
+import re
+
+from lanewise.errors import StudyError
+
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The letters that writers on each Latin code page use, commonest page first.
+WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ’–—°€²ºª“”\xa0"
+LATIN_PAGES = {
+    "cp1252": WESTERN,
+    "cp1250": "áäéíóôöúüýčďěľĺňřšťůžąćęłńśźżőűăâîşţđ’–°\xa0",
+    "cp1254": "çğıöşüâîûİ",
+    "mac_roman": WESTERN,
+    "cp850": WESTERN,
+}
+OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+
+
+def decode_text(raw: bytes, file: str, *, encoding: str | None = None) -> tuple[str, str | None]:
+    """Return a file's text, and the code page if that had to be guessed."""
+    marked = next((name for mark, name in BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    known = marked or _detect_bare_utf16(raw[:2000])
+    guessed = None
+    try:
+        try:
+            text = raw.decode(known or "utf-8")
+        except UnicodeDecodeError:
+            if known:
+                raise
+            guessed = None if encoding else _guess_code_page(raw)
+            text = raw.decode(encoding or guessed or "utf-8")
+    except (UnicodeError, LookupError):
+        raise StudyError(
+            f"{file} cannot be read as {known or encoding or 'any usual'} text. "
+            "Save it as CSV UTF-8."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise StudyError(f"{file} is not a text file. Save it as CSV UTF-8.")
+    return text, guessed
+
+
+def _detect_bare_utf16(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 20:
+        return None
+    return "utf-16-le" if odd >= even else "utf-16-be"
+
+
+def _guess_code_page(raw: bytes) -> str | None:
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", raw[:5_000_000])
+    sample = b" ".join([word for word in words if not word.isascii()][:5000])
+    sample = sample or bytes(set(raw) - set(range(128)))
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
+    if in_runs > len(sample) / 3:
+        # Statistical detection is good at other scripts, and erratic among the Latin pages.
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=OTHER_PAGES).best():
+            return best.encoding
+
+    def count_oddities(page: str) -> int:
+        text, usual = sample.decode(page, errors="replace"), LATIN_PAGES[page]
+        strange = sum(not (c.isascii() or c in usual or c.lower() in usual) for c in text)
+        return strange + 100 * text.count("\ufffd") + len(re.findall("[a-z][À-ÞŠŽŒ]", text))
+
+    return min(LATIN_PAGES, key=count_oddities)
