@@ -79,6 +79,7 @@ class StudyOut(Output):
     settings: SettingsOut
     opportunities: list[str] = Field(description="The zones' columns that can be counted.")
     bounds: tuple[float, float, float, float] = Field(description="West, south, east, north.")
+    km_by_stress: list[float] = Field(description="Length of the links at LTS 0, 1, 2, 3 and 4.")
     counts: CountsOut
 
 
@@ -96,6 +97,7 @@ class FeatureCollection(Output, Generic[Properties]):
 class ProjectOut(Output):
     project: str
     name: str
+    extent: str = Field(description="Its outermost cross streets, in words; may be empty.")
     cost: float
 
 

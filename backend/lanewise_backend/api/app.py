@@ -1,0 +1,60 @@
+"""Putting the web application together."""
+
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
+from fastapi_offline import FastAPIOffline
+
+from lanewise_backend.api.errors import handle_errors
+from lanewise_backend.api.guard import limit_bodies, refuse_other_sites
+from lanewise_backend.api.page import serve_page
+from lanewise_backend.api.routes import jobs, layers, scenarios, studies, system
+from lanewise_backend.api.schemas import ErrorOut
+from lanewise_backend.config import Config
+from lanewise_backend.jobs.dispatcher import Dispatcher
+from lanewise_backend.jobs.supervisor import supervise_worker
+from lanewise_backend.store.database import connect, make_sessions
+
+ERRORS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": ErrorOut, "description": "The request cannot be met"},
+    "503": {"model": ErrorOut, "description": "The database is not answering"},
+}
+
+
+def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
+    """Make the app. It touches nothing until it is served, on a database already migrated."""
+
+    @asynccontextmanager
+    async def run_services(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
+        engine = connect(config)
+        sessions = make_sessions(engine)
+        dispatcher = Dispatcher(config, sessions)
+        with ExitStack() as services:
+            services.callback(engine.dispose)
+            services.enter_context(dispatcher.running())
+            if with_worker:
+                services.enter_context(supervise_worker(config))
+            yield {"config": config, "sessions": sessions, "dispatcher": dispatcher}
+
+    app = FastAPIOffline(
+        title="Lanewise",
+        summary="Tells a city which bike lanes to build next.",
+        version=version("lanewise"),
+        lifespan=run_services,
+        redoc_url=None,
+        static_url="/docs/assets",
+        swagger_ui_parameters={"validatorUrl": None},  # or the page would call swagger.io
+        generate_unique_id_function=lambda route: route.name,
+    )
+    for routes in (system, studies, layers, scenarios, jobs):
+        app.include_router(routes.router, prefix="/api/v1", responses=ERRORS)
+    serve_page(app)
+    handle_errors(app)
+    app.add_middleware(GZipMiddleware, compresslevel=4)
+    app.add_middleware(limit_bodies, max_upload_bytes=config.max_upload_bytes)
+    app.add_middleware(refuse_other_sites)
+    return app

@@ -1,0 +1,46 @@
+"""From an error to its HTTP status. Every error's body is {"detail": a sentence}."""
+
+import json
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import IntegrityError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+
+from lanewise import LanewiseError
+from lanewise_backend.errors import ConflictError, NotFoundError, TooLargeError
+
+_UNAVAILABLE = "The database is not answering. Try again in a moment."
+
+# The nearest base class wins. With no sentence here, the error's own message is shown.
+STATUSES: dict[type[Exception], tuple[int, str | None]] = {
+    NotFoundError: (404, None),
+    ConflictError: (409, None),
+    IntegrityError: (409, "Someone changed or deleted this at the same moment. Reload it."),
+    TooLargeError: (413, None),
+    LanewiseError: (422, None),
+    RequestValidationError: (422, None),
+    OperationalError: (503, _UNAVAILABLE),
+    PoolTimeoutError: (503, _UNAVAILABLE),
+    Exception: (500, "Lanewise hit a fault of its own. The server's log has the details."),
+}
+
+
+def handle_errors(app: FastAPI) -> None:
+    for error_class in STATUSES:
+        app.add_exception_handler(error_class, _answer)
+
+
+def make_error_reply(status: int, sentence: str) -> Response:
+    # json.dumps escapes whatever broken characters of the request the sentence quotes.
+    return Response(json.dumps({"detail": sentence}), status, media_type="application/json")
+
+
+async def _answer(_: Request, error: Exception) -> Response:
+    status, sentence = next(STATUSES[base] for base in type(error).__mro__ if base in STATUSES)
+    if isinstance(error, RequestValidationError):
+        sentence = " ".join(
+            f"'{'.'.join(map(str, fault['loc'][1:] or fault['loc']))}': {fault['msg']}."
+            for fault in error.errors()[:5]
+        )
+    return make_error_reply(status, sentence or str(error))

@@ -1,0 +1,34 @@
+"""Serving the built page."""
+
+from pathlib import Path
+
+from fastapi import FastAPI, Response
+from fastapi.responses import FileResponse, PlainTextResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.types import Scope
+
+PAGE = Path(__file__).resolve().parents[1] / "page"
+
+
+class Assets(StaticFiles):
+    """Files with a hash of their contents in their names, which browsers may keep for good."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+        return response
+
+
+def serve_page(app: FastAPI) -> None:
+    # Nothing is mounted at / itself, where it would answer a wrong method of the API with 404.
+    if (PAGE / "assets").is_dir():
+        app.mount("/assets", Assets(directory=PAGE / "assets"))
+    files = {f"/{file.name}": file for file in PAGE.glob("*") if file.is_file()}
+    for path, file in {**files, "/": PAGE / "index.html"}.items():
+        app.add_route(path, lambda _, file=file: _send(file))
+
+
+def _send(file: Path) -> Response:
+    if file.is_file():
+        return FileResponse(file)
+    return PlainTextResponse("The page has not been built. Start Lanewise with ./run.", 503)

@@ -1,0 +1,73 @@
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path, Query, Response
+from shapely.geometry import mapping
+from sqlalchemy import Row, Select, Table, func, select
+
+from lanewise_backend.api.dependencies import SessionDep, StudyDep
+from lanewise_backend.api.schemas import CrossingOut, FeatureCollection, Id, ProjectOut, ZoneOut
+from lanewise_backend.errors import NotFoundError
+from lanewise_backend.store.columns import read_shape
+from lanewise_backend.store.tables import StudyRecord, nodes, projects, zones
+from lanewise_backend.tiles.streets import get_tile
+
+MVT = "application/vnd.mapbox-vector-tile"
+
+router = APIRouter(prefix="/studies/{study_id}", tags=["map layers"])
+
+
+@router.get(
+    "/tiles/{z}/{x}/{y}.mvt", response_class=Response, responses={200: {"content": {MVT: {}}}}
+)
+def read_tile(
+    study: StudyDep,
+    session: SessionDep,
+    z: Annotated[int, Path(ge=0, le=22)],
+    x: Annotated[int, Path(ge=0)],
+    y: Annotated[int, Path(ge=0)],
+    v: Annotated[int | None, Query(description="The study's version, to allow caching.")] = None,
+) -> Response:
+    """Layer `streets`, with `lts` and `project`, and from zoom 12 `link` and `name` too."""
+    if max(x, y) >= 2**z:
+        raise NotFoundError(f"At zoom {z}, x and y go from 0 to {2**z - 1}.")
+    caching = "private, max-age=31536000, immutable" if v == study.version else "no-cache"
+    tile = get_tile(session, study, z, x, y)
+    return Response(tile, media_type=MVT, headers={"Cache-Control": caching})
+
+
+@router.get("/projects", response_model=FeatureCollection[ProjectOut])
+def list_projects(study: StudyDep, session: SessionDep) -> dict[str, Any]:
+    """Every candidate project, as GeoJSON."""
+    name = func.coalesce(projects.c.name, "").label("name")
+    query = _select(projects, study, projects.c.project, name, projects.c.extent, projects.c.cost)
+    return _collect(session.execute(query))
+
+
+@router.get("/zones", response_model=FeatureCollection[ZoneOut])
+def list_zones(study: StudyDep, session: SessionDep) -> dict[str, Any]:
+    """Every zone, as GeoJSON: its own shape, or else a point."""
+    return _collect(session.execute(_select(zones, study, zones.c.zone, zones.c.population)))
+
+
+@router.get("/crossings", response_model=FeatureCollection[CrossingOut])
+def list_crossings(
+    study: StudyDep, session: SessionDep, node: Annotated[list[Id], Query(max_length=2000)]
+) -> dict[str, Any]:
+    """The crossings with these ids, such as a plan's new signals, as GeoJSON."""
+    query = _select(nodes, study, nodes.c.node, nodes.c.signal).where(nodes.c.node.in_(node))
+    return _collect(session.execute(query))
+
+
+def _select(table: Table, study: StudyRecord, *columns: Any) -> Select[Any]:
+    return select(table.c.shape, *columns).where(table.c.study_id == study.id).order_by("position")
+
+
+def _collect(rows: Iterable[Row[Any]]) -> dict[str, Any]:
+    shaped = ((read_shape(row.shape), row) for row in rows)
+    return {
+        "features": [
+            {"geometry": mapping(shape) if shape else None, "properties": row._asdict()}
+            for shape, row in shaped
+        ]
+    }

@@ -1,0 +1,19 @@
+"""Errors of the server, beside the engine's. Each message is a sentence with the remedy."""
+
+from lanewise import LanewiseError
+
+
+class NotFoundError(LanewiseError):
+    """No such study, scenario or job."""
+
+
+class ConflictError(LanewiseError):
+    """Someone else changed it first."""
+
+
+class TooLargeError(LanewiseError):
+    """An upload is over a stated limit."""
+
+
+class SetupError(LanewiseError):
+    """The server cannot start as it is set up."""

@@ -1,0 +1,113 @@
+"""One attempt at a job, in a worker: claim it, keep its heartbeat, and record how it ended."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event, Thread
+from typing import Any
+
+from sqlalchemy.exc import OperationalError, SQLAlchemyError
+
+from lanewise import LanewiseError, Study
+from lanewise_backend.errors import NotFoundError
+from lanewise_backend.jobs import records
+from lanewise_backend.store.cache import open_study
+from lanewise_backend.store.database import Sessions
+from lanewise_backend.store.studies import NO_SUCH_STUDY
+from lanewise_backend.store.tables import Job, Json, StudyRecord
+
+BEAT_SECONDS = 0.4
+ENDING_TRIES = 30  # a second apart, to outlast a restart of the database
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Attempt:
+    """What a task works with. It sets `stage`, `fraction` and `best`; heartbeats store them."""
+
+    sessions: Sessions
+    job: Job
+    stage: str
+    fraction: float
+    best: Json | None  # to begin with, what earlier attempts reached
+    stop: Event = field(default_factory=Event)  # set once cancelled, deleted or taken over
+
+    def open_study(self, settings: Json) -> Study:
+        with self.sessions() as session:
+            record = session.get(StudyRecord, self.job.study_id)
+            if record is None:
+                raise NotFoundError(NO_SUCH_STUDY)
+            return open_study(session, record, settings)
+
+    @property
+    def progress(self) -> Json:
+        return {"stage": self.stage, "fraction": self.fraction, "best": self.best}
+
+
+Task = Callable[[Attempt], Json]
+_running: set[Attempt] = set()
+
+
+def run_job(sessions: Sessions, job_id: str, task: Task) -> None:
+    with sessions.begin() as session:
+        job = records.claim_job(session, job_id)
+    if job is None:
+        return
+    attempt = Attempt(sessions, job, job.stage, job.fraction, job.best)
+    over = Event()
+    Thread(target=_keep_beating, args=(attempt, over), daemon=True).start()
+    _running.add(attempt)
+    try:
+        _end(attempt, **_run_task(attempt, task))
+    except OperationalError:
+        log.exception("Job %s lost the database, and will be tried again.", job_id)
+    finally:
+        _running.discard(attempt)
+        over.set()
+
+
+def release_running_jobs() -> None:
+    """Hand this process's jobs back, with their best plans, just before it exits."""
+    for attempt in list(_running):
+        with attempt.sessions.begin() as session:
+            records.release_job(session, attempt.job, attempt.progress)
+
+
+def _run_task(attempt: Attempt, task: Task) -> Json:
+    try:
+        best = task(attempt)
+    except OperationalError:
+        raise
+    except LanewiseError as error:
+        reason = str(error)
+    except MemoryError:
+        reason = "The worker ran out of memory. Try a shorter time limit or a smaller study."
+    except Exception:
+        log.exception("Job %s failed.", attempt.job.id)
+        reason = "Lanewise hit a fault of its own. The worker's log has the details."
+    else:
+        return {"state": "cancelled" if attempt.stop.is_set() else "done", "best": best}
+    return {"state": "failed", "error": reason, "best": attempt.best}
+
+
+def _end(attempt: Attempt, **ending: Any) -> None:
+    for tries_left in reversed(range(ENDING_TRIES)):
+        try:
+            with attempt.sessions.begin() as session:
+                return records.end_attempt(session, attempt.job, **ending)
+        except OperationalError:
+            if not tries_left:
+                raise
+            time.sleep(1)
+
+
+def _keep_beating(attempt: Attempt, over: Event) -> None:
+    while not over.wait(BEAT_SECONDS):
+        try:
+            with attempt.sessions.begin() as session:
+                if not records.beat(session, attempt.job, attempt.progress):
+                    attempt.stop.set()
+        except SQLAlchemyError as error:
+            log.warning("Job %s missed a heartbeat: %s", attempt.job.id, error)

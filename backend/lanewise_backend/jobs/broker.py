@@ -1,0 +1,49 @@
+"""Celery's settings, shared by the API, which sends jobs by name, and the workers."""
+
+from celery import Celery
+from kombu.transport import TRANSPORT_ALIASES
+from kombu.transport.sqlalchemy import Transport
+from sqlalchemy import URL
+
+from lanewise_backend.config import Config
+from lanewise_backend.errors import SetupError
+
+QUEUE = "lanewise"
+TRANSPORT_ALIASES["embedded"] = f"{__name__}:EmbeddedTransport"
+
+
+class EmbeddedTransport(Transport):
+    # This cannot be a transport option, because Kombu passes those on to SQLAlchemy.
+    polling_interval = 0.2
+
+
+def name_task(kind: str) -> str:
+    return f"lanewise.{kind}"
+
+
+def make_celery(config: Config) -> Celery:
+    if config.broker_url.startswith(("redis://", "rediss://")):
+        url, options = config.broker_url, {"socket_connect_timeout": 2, "socket_timeout": 10}
+    elif config.broker_url:
+        raise SetupError(
+            "LANEWISE_BROKER_URL must look like redis://host:6379/0. "
+            "Unset it to use the embedded broker."
+        )
+    else:
+        config.data_dir.mkdir(parents=True, exist_ok=True)
+        file = URL.create("sqlite", database=str(config.data_dir / "broker.sqlite"))
+        url, options = f"embedded+{file}", {}
+    celery = Celery("lanewise", broker=url, set_as_current=False)
+    celery.conf.update(
+        broker_transport_options=options,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        accept_content=["json"],
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        # Together these keep a busy worker from holding a job that an idle one could start.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+    )
+    return celery

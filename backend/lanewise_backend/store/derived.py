@@ -1,0 +1,109 @@
+"""What is worked out once, as a study is stored, for lists and maps."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from lanewise import Study
+from lanewise.study import list_opportunities
+
+
+def summarize(study: Study) -> dict[str, Any]:
+    suggested = study.settings.extra.get("suggested_budget")
+    usable = isinstance(suggested, int | float) and 0 < suggested < inf
+    lines, owners = split_lines(study.link_shapes())
+    points, line_of = shapely.get_coordinates(lines, return_index=True)
+    steps = pyproj.Geod(ellps="WGS84").line_lengths(points[:, 0], points[:, 1])
+    metres = np.nan_to_num(steps) * (np.diff(line_of) == 0)
+    stress = study.links["lts"].to_numpy()[owners[line_of[1:]]]
+    places = study.nodes[["lon", "lat"]].to_numpy()
+    return {
+        "made_up": study.settings.extra.get("made_up") is True,
+        "suggested_budget": suggested if usable else None,
+        "cost_unit": study.settings.cost_unit,
+        "total_cost": float(study.projects["cost"].sum()),
+        "opportunities": list_opportunities(study.zones),
+        "bounds": [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()],
+        "km_by_stress": (np.bincount(stress, metres, minlength=5) / 1000).round(3).tolist(),
+        "counts": {
+            "nodes": len(study.nodes),
+            "links": len(study.links),
+            "projects": len(study.projects),
+            "zones": len(study.zones),
+            "trips": None if study.trips is None else len(study.trips),
+        },
+    }
+
+
+def split_lines(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the single, flat lines within shapes, and the row that each came from."""
+    parts, rows = shapely.get_parts(shapes, return_index=True)
+    is_line = (shapely.get_type_id(parts) == 1) & ~shapely.is_empty(parts)
+    return np.asarray(shapely.force_2d(parts[is_line])), rows[is_line]
+
+
+def derive_columns(study: Study) -> dict[str, dict[str, Any]]:
+    """Return, for each table, the stored columns that its file does not have."""
+    nodes = shapely.points(study.nodes[["lon", "lat"]].to_numpy())
+    links = study.link_shapes()
+    shapes = {
+        "nodes": nodes,
+        "links": links,
+        "projects": _draw_projects(study, links),
+        "zones": _draw_zones(study, np.asarray(nodes)),
+    }
+    columns = {name: {"shape": shapely.to_wkb(shapely.force_2d(s))} for name, s in shapes.items()}
+    return {**columns, "projects": {**columns["projects"], "extent": _name_extents(study)}}
+
+
+def _draw_projects(study: Study, links: np.ndarray) -> np.ndarray:
+    lines, rows = split_lines(links)
+    owners = pd.Index(study.projects["project"]).get_indexer(pd.Index(study.links["project"]))[rows]
+    order = np.argsort(owners, kind="stable")[(owners < 0).sum() :]
+    shapes = np.full(len(study.projects), None, dtype=object)
+    if len(order):
+        shapely.multilinestrings(lines[order], indices=owners[order], out=shapes)
+    return shapes
+
+
+def _draw_zones(study: Study, nodes: np.ndarray) -> np.ndarray:
+    zones = study.zones
+    shapes = nodes[pd.Index(study.nodes["node"]).get_indexer(pd.Index(zones["node"]))]
+    if "lon" in zones and "lat" in zones:
+        places = zones[["lon", "lat"]].to_numpy()
+        placed = np.isfinite(places).all(axis=1)
+        shapes[placed] = shapely.points(places[placed])
+    if "geometry" in zones:
+        drawn = (zones["geometry"] != "").to_numpy()
+        shapes[drawn] = shapely.from_wkt(zones["geometry"].to_numpy(dtype=object)[drawn])
+    return shapes
+
+
+def _name_extents(study: Study) -> list[str]:
+    """Tell apart projects on one street by their outermost cross streets: "King St to Bloor St"."""
+    if "name" not in study.links:
+        return [""] * len(study.projects)
+    ends = pd.concat(
+        study.links[["project", "name", "lts"]].assign(node=study.links[end])
+        for end in ("from_node", "to_node")
+    )
+    own = ends[ends["project"] != ""]
+    met = own[["project", "node"]].drop_duplicates()
+    met = met.merge(ends.loc[ends["name"] != "", ["node", "name", "lts"]])
+    is_own = pd.MultiIndex.from_frame(met[["project", "name"]]).isin(
+        pd.MultiIndex.from_frame(own[["project", "name"]])
+    )
+    busiest = met[~is_own].sort_values("lts", ascending=False, kind="stable")
+    met = busiest.drop_duplicates(["project", "node"]).merge(study.nodes[["node", "lon", "lat"]])
+    names, lon, lat = (met[field].to_numpy() for field in ("name", "lon", "lat"))
+    east = lon * np.cos(np.radians(lat.mean() if len(lat) else 0))
+    extents = {}
+    for project, rows in met.groupby("project").indices.items():
+        along = max(east[rows], lat[rows], key=np.ptp)
+        first, last = names[rows][along.argmin()], names[rows][along.argmax()]
+        extents[project] = f"at {first}" if first == last else f"{first} to {last}"
+    return [extents.get(project, "") for project in study.projects["project"]]

@@ -1,0 +1,1 @@
+"""The street network as Mapbox Vector Tiles."""

@@ -1,0 +1,89 @@
+"""Cutting a study's links into tiles, in memory, so that it is as quick on either database."""
+
+from dataclasses import dataclass
+from threading import Condition
+
+import numpy as np
+import shapely
+from cachetools import LRUCache, cached
+from sqlalchemy.orm import Session
+
+from lanewise import Study
+from lanewise_backend.config import MEGABYTE
+from lanewise_backend.store.cache import MAX_LINKS, open_study, weigh_links
+from lanewise_backend.store.derived import split_lines
+from lanewise_backend.store.tables import StudyRecord
+from lanewise_backend.tiles.mvt import EXTENT, encode_lines
+
+BUFFER = 64  # tile units drawn beyond each edge, so that wide lines are not cut
+TOLERANCE = 2  # tile units; a quarter of a pixel on a tile shown 512 wide
+NAMES_FROM_ZOOM = 12  # further out a link is a few pixels, and ids would double the tile
+MAX_LATITUDE = 85.0511288
+
+
+@dataclass(frozen=True)
+class Streets:
+    """Lines on the Web Mercator unit square, y down, in order of rising stress."""
+
+    tree: shapely.STRtree
+    properties: dict[str, np.ndarray]
+
+
+def index_streets(study: Study) -> Streets:
+    lines, rows = split_lines(study.link_shapes())
+    order = np.argsort(study.links["lts"].to_numpy()[rows], kind="stable")
+    fields = [field for field in ("lts", "project", "link", "name") if field in study.links]
+    properties = {field: study.links[field].to_numpy()[rows[order]] for field in fields}
+    return Streets(shapely.STRtree(shapely.transform(lines[order], _project)), properties)
+
+
+def cut_tile(streets: Streets, z: int, x: int, y: int) -> bytes:
+    unit = 1 / (EXTENT << z)
+    corner = np.array([x, y]) * EXTENT
+    box = np.concatenate([corner - BUFFER, corner + EXTENT + BUFFER]) * unit
+    rows = np.sort(streets.tree.query(shapely.box(*box)))
+    lines = streets.tree.geometries[rows]
+    bounds = shapely.bounds(lines)
+    spills = (bounds[:, :2] < box[:2]).any(axis=1) | (bounds[:, 2:] > box[2:]).any(axis=1)
+    lines[spills] = shapely.clip_by_rect(lines[spills], *box)
+    bent = shapely.get_num_coordinates(lines) > 2
+    lines[bent] = shapely.simplify(lines[bent], TOLERANCE * unit, preserve_topology=False)
+    lines, owners = split_lines(lines)
+
+    places, line_of = shapely.get_coordinates(lines, return_index=True)
+    points = np.rint(places / unit).astype(np.int64) - corner
+    moved = np.diff(points, axis=0, prepend=0).any(axis=1) | (np.diff(line_of, prepend=-1) != 0)
+    counts = np.bincount(line_of[moved], minlength=len(lines))
+    visible = counts > 1
+    if not visible.any():
+        return b""
+    properties = {
+        field: cells[rows[owners[visible]]]
+        for field, cells in streets.properties.items()
+        if z >= NAMES_FROM_ZOOM or field in ("lts", "project")
+    }
+    return encode_lines("streets", points[moved & visible[line_of]], counts[visible], properties)
+
+
+@cached(
+    LRUCache(64 * MEGABYTE, getsizeof=lambda tile: len(tile) + 500),  # an empty one is not free
+    key=lambda _, record, *place: (record.id, record.version, place),
+    condition=Condition(),
+)
+def get_tile(session: Session, record: StudyRecord, z: int, x: int, y: int) -> bytes:
+    return cut_tile(_get_streets(session, record), z, x, y)
+
+
+@cached(
+    LRUCache(MAX_LINKS, getsizeof=lambda streets: weigh_links(len(streets.tree))),
+    key=lambda _, record: (record.id, record.version),
+    condition=Condition(),
+)
+def _get_streets(session: Session, record: StudyRecord) -> Streets:
+    return index_streets(open_study(session, record))
+
+
+def _project(degrees: np.ndarray) -> np.ndarray:
+    latitude = np.radians(degrees[:, 1].clip(-MAX_LATITUDE, MAX_LATITUDE))
+    north = np.arcsinh(np.tan(latitude)) / (2 * np.pi)
+    return np.column_stack([degrees[:, 0] / 360 + 0.5, 0.5 - north])
