@@ -94,7 +94,7 @@ class Job(Record):
     ended_at: Mapped[datetime | None]
 
 
-def _make_table(name: str, *, mapped: bool = True, **types: Any) -> Table:
+def _make_table(name: str, /, *, mapped: bool = True, **types: Any) -> Table:
     """One of a study's tables. `extra` holds the cells of columns that have none of their own."""
     table = Table(
         name,
