@@ -1,6 +1,25 @@
 """Lanewise: which bike lanes to build next."""
 
+from lanewise.access import Headline, Score, score
 from lanewise.errors import LanewiseError, PlanError, StudyError
+from lanewise.optimize import METHODS, Progress, Result, plan
 from lanewise.study import Plan, Study, load, save
+from lanewise.study.demo import make_demo_town
 
-__all__ = ["LanewiseError", "Plan", "PlanError", "Study", "StudyError", "load", "save"]
+__all__ = [
+    "METHODS",
+    "Headline",
+    "LanewiseError",
+    "Plan",
+    "PlanError",
+    "Progress",
+    "Result",
+    "Score",
+    "Study",
+    "StudyError",
+    "load",
+    "make_demo_town",
+    "plan",
+    "save",
+    "score",
+]

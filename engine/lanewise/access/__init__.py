@@ -1,0 +1,6 @@
+"""Study + Plan -> scores."""
+
+from lanewise.access.headline import Headline
+from lanewise.access.scoring import Score, prepare_scorer, score
+
+__all__ = ["Headline", "Score", "prepare_scorer", "score"]

@@ -1,0 +1,185 @@
+"""A vector of 32 numbers as a value inside compiled kernels.
+
+LLVM maps each operation to the widest instructions that the processor has. Numba's loop
+vectorizer cannot be relied on for this: it widens 16-bit arithmetic to 64 bits.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 32
+Typed = tuple[Any, Callable[..., Any]]  # a signature, and the code generator for it
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Vector({dtype})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, LANES))
+
+
+def make_rows(count: int, dtype: type) -> np.ndarray:
+    """Return `count` zeroed vectors, aligned so that none straddles two cache lines."""
+    size = count * LANES * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    skip = -raw.ctypes.data % 64
+    return raw[skip : skip + size].view(dtype).reshape(count, LANES)
+
+
+def _is_float(value: Any) -> bool:
+    return not isinstance(value.type.element, ir.IntType)
+
+
+def _call(builder: Any, name: str, returns: Any, *args: Any, **options: Any) -> Any:
+    element = args[-1].type.element
+    code = {"float": "f32", "double": "f64"}.get(str(element), str(element))
+    signature = ir.FunctionType(returns, [arg.type for arg in args])
+    function = cgutils.get_or_insert_function(
+        builder.module, signature, f"llvm.{name}.v{LANES}{code}"
+    )
+    return builder.call(function, args, **options)
+
+
+def _above(builder: Any, a: Any, b: Any) -> Any:
+    compare = builder.fcmp_ordered if _is_float(a) else builder.icmp_unsigned
+    return compare(">", a, b)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    rows, index = signature.args[:2]
+    data = context.make_array(rows)(context, builder, args[0]).data
+    row = context.cast(builder, args[1], index, types.intp)
+    first = builder.gep(data, [builder.mul(row, row.type(LANES))])
+    return builder.bitcast(first, context.get_value_type(Vector(rows.dtype)).as_pointer())
+
+
+@intrinsic
+def load(_: Any, rows: Any, row: Any) -> Typed:
+    """Read one row of a C-ordered array that is 32 wide."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=1)
+
+    return Vector(rows.dtype)(rows, row), generate
+
+
+@intrinsic
+def store(_: Any, rows: Any, row: Any, vector: Any) -> Typed:
+    """Write one row of a C-ordered array that is 32 wide."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, signature, args), align=1)
+        return context.get_dummy_value()
+
+    return types.none(rows, row, Vector(rows.dtype)), generate
+
+
+@intrinsic
+def fill(_: Any, like: Any, number: Any) -> Typed:
+    """Repeat a number in every lane, as the element type of an array or vector."""
+    vector = Vector(like.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = context.cast(builder, args[1], number, like.dtype)
+        empty = ir.Constant(context.get_value_type(vector), None)
+        first = builder.insert_element(empty, value, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), LANES)(None))
+
+    return vector(like, number), generate
+
+
+@intrinsic
+def spend(_: Any, left: Any, cost: Any) -> Typed:
+    """Subtract, stopping at zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        a, b = args
+        if _is_float(a):
+            rest, zero = builder.fsub(a, b), a.type(None)
+            return builder.select(_above(builder, rest, zero), rest, zero)
+        return _call(builder, "usub.sat", a.type, a, b)
+
+    return left(left, left), generate
+
+
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Typed:
+    """Take the larger number in each lane."""
+    return a(a, a), lambda c, builder, s, args: builder.select(_above(builder, *args), *args)
+
+
+@intrinsic
+def any_above(_: Any, a: Any, b: Any) -> Typed:
+    """Say whether a > b in any lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(_above(builder, *args), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(a, a), generate
+
+
+@intrinsic
+def where_above(_: Any, a: Any, b: Any, kept: Any) -> Typed:
+    """Keep a vector's lanes where a > b, and zero the rest."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(_above(builder, args[0], args[1]), args[2], args[2].type(None))
+
+    return kept(a, a, kept), generate
+
+
+@intrinsic
+def peak(_: Any, vector: Any) -> Typed:
+    """Return the largest lane of a vector that has no negative numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        # Floats that are not negative sort as their bits do, which avoids slow NaN handling.
+        whole = ir.IntType(vector.dtype.bitwidth)
+        bits = builder.bitcast(args[0], ir.VectorType(whole, LANES))
+        largest = _call(builder, "vector.reduce.umax", whole, bits)
+        return builder.bitcast(largest, args[0].type.element)
+
+    return vector.dtype(vector), generate
+
+
+@intrinsic
+def as_floats(_: Any, vector: Any) -> Typed:
+    """Convert whole numbers to 32-bit floats."""
+    floats = ir.VectorType(ir.FloatType(), LANES)
+    return Vector(types.float32)(vector), lambda c, builder, s, a: builder.uitofp(a[0], floats)
+
+
+@intrinsic
+def add_product(_: Any, base: Any, a: Any, b: Any) -> Typed:
+    """Return base + a * b, for floats."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "fmuladd", args[0].type, args[1], args[2], args[0])
+
+    return base(base, base, base), generate
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Typed:
+    """Add up the lanes of a vector of floats."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        element = args[0].type.element
+        return _call(
+            builder, "vector.reduce.fadd", element, element(0), args[0], fastmath=("reassoc",)
+        )
+
+    return vector.dtype(vector), generate

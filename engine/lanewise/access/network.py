@@ -1,0 +1,165 @@
+"""A study's streets as arrays, and the rules for what can be ridden under a plan.
+
+An *upgrade* is anything that a plan can buy. Upgrade `p` is the project in row p of the study;
+upgrade `project_count + n` is a new signal at the node in row n. Inside the engine a plan is
+`built`, one flag per upgrade.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lanewise.errors import PlanError
+from lanewise.study import Plan, Study
+
+NO_PROJECT = -1
+
+
+@dataclass(frozen=True)
+class Lists:
+    """Many short lists in two arrays: list i is `items[start[i]:start[i + 1]]`."""
+
+    start: np.ndarray
+    items: np.ndarray
+
+    def __getitem__(self, index: int) -> np.ndarray:
+        return self.items[self.start[index] : self.start[index + 1]]
+
+
+def group_items(owners: np.ndarray, items: np.ndarray, owner_count: int) -> Lists:
+    """List each owner's items, in the order given."""
+    start = np.zeros(owner_count + 1, np.int32)
+    np.cumsum(np.bincount(owners, minlength=owner_count), out=start[1:])
+    return Lists(start, items[np.argsort(owners, kind="stable")].astype(np.int32))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Arcs are the directions of links that are low stress or have a project, sorted by head."""
+
+    tail: np.ndarray
+    head: np.ndarray
+    minutes: np.ndarray
+    project: np.ndarray  # the project that an arc needs, or NO_PROJECT
+    link: np.ndarray  # the arc's row in the study's links
+    arcs_out: Lists  # by node
+    project_arcs: Lists
+    project_nodes: Lists
+    has_signal: np.ndarray
+    at_barrier: np.ndarray  # the node touches a high-stress link that has no project
+    blockers: Lists  # by node: the projects with a high-stress link that touches it
+    places: np.ndarray  # by node: x and y in kilometres, near enough for finding neighbours
+    zone_node: np.ndarray
+    zone_minutes: np.ndarray
+    cost: np.ndarray  # by upgrade
+    project_ids: pd.Index
+    node_ids: pd.Index
+
+    @property
+    def project_count(self) -> int:
+        return len(self.project_ids)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.node_ids)
+
+    def mark(self, upgrades: Iterable[int] = ()) -> np.ndarray:
+        """Return `built` for these upgrades."""
+        built = np.zeros(len(self.cost), bool)
+        built[np.fromiter(upgrades, np.int64)] = True
+        return built
+
+    def find_upgrades(self, plan: Plan) -> list[int]:
+        """Number a plan's projects and signals, or raise PlanError for an id that is unknown."""
+        projects = _find_rows(self.project_ids, plan.projects, "project", "projects.csv")
+        signals = _find_rows(self.node_ids, plan.signals, "crossing", "nodes.csv")
+        return projects + [self.project_count + node for node in signals]
+
+    def name_upgrades(self, upgrades: Iterable[int]) -> Plan:
+        """Turn upgrades back into ids, in the study's order."""
+        rows = np.unique(np.fromiter(upgrades, np.int64))
+        count = self.project_count
+        return Plan(
+            tuple(self.project_ids[rows[rows < count]]),
+            tuple(self.node_ids[rows[rows >= count] - count]),
+        )
+
+    def list_nodes(self, upgrade: int) -> np.ndarray:
+        """Return the nodes that an upgrade touches."""
+        if upgrade < self.project_count:
+            return self.project_nodes[upgrade]
+        return np.array([upgrade - self.project_count], np.int32)
+
+    def rideable(self, built: np.ndarray) -> np.ndarray:
+        """Flag the arcs that are low stress or built."""
+        return (self.project == NO_PROJECT) | built[self.project]
+
+    def crossable(self, built: np.ndarray) -> np.ndarray:
+        """Flag the nodes that a rider may leave."""
+        unbuilt = np.concatenate([[0], np.cumsum(~built[self.blockers.items])])
+        calm = (np.diff(unbuilt[self.blockers.start]) == 0) & ~self.at_barrier
+        return calm | self.has_signal | built[self.project_count :]
+
+
+def build_network(study: Study) -> Network:
+    """Number a study's nodes, links and projects by their rows."""
+    node_ids, project_ids = pd.Index(study.nodes["node"]), pd.Index(study.projects["project"])
+    nodes, projects, links = len(node_ids), len(project_ids), study.links
+    start, end = (node_ids.get_indexer(pd.Index(links[key])) for key in ("from_node", "to_node"))
+    lts = links["lts"].to_numpy()
+    high = lts > study.settings.max_lts
+    needs = np.where(high, project_ids.get_indexer(pd.Index(links["project"])), NO_PROJECT)
+    barrier = high & (needs == NO_PROJECT)
+
+    forward = np.flatnonzero((lts > 0) & ~barrier)
+    backward = forward[links["oneway"].to_numpy()[forward] == 0]
+    head = np.concatenate([end[forward], start[backward]])
+    order = np.argsort(head, kind="stable")
+    tail = np.concatenate([start[forward], end[backward]])[order]
+    link = np.concatenate([forward, backward])[order]
+    project = needs[link]
+    upgraded = np.flatnonzero(project != NO_PROJECT)
+
+    at_barrier = np.zeros(nodes, bool)
+    at_barrier[start[barrier]] = at_barrier[end[barrier]] = True
+    touches = [project[upgraded] * nodes + ends[upgraded] for ends in (tail, head[order])]
+    toucher, touched = np.divmod(np.unique(np.concatenate(touches)), nodes)
+
+    lon, lat = study.nodes["lon"].to_numpy(), study.nodes["lat"].to_numpy()
+    return Network(
+        tail=tail.astype(np.int32),
+        head=head[order].astype(np.int32),
+        minutes=links["minutes"].to_numpy()[link],
+        project=project.astype(np.int32),
+        link=link,
+        arcs_out=group_items(tail, np.arange(len(tail)), nodes),
+        project_arcs=group_items(project[upgraded], upgraded, projects),
+        project_nodes=group_items(toucher, touched, projects),
+        has_signal=study.nodes["signal"].to_numpy() == 1,
+        at_barrier=at_barrier,
+        blockers=group_items(touched, toucher, nodes),
+        places=111.2 * np.column_stack([lon * np.cos(np.radians(lat.mean())), lat]),
+        zone_node=node_ids.get_indexer(pd.Index(study.zones["node"])).astype(np.int32),
+        zone_minutes=_read_column(study.zones, "access_minutes", default=0),
+        cost=np.concatenate(
+            [study.projects["cost"], _read_column(study.nodes, "signal_cost", default=1)]
+        ),
+        project_ids=project_ids,
+        node_ids=node_ids,
+    )
+
+
+def _read_column(table: pd.DataFrame, field: str, *, default: float) -> np.ndarray:
+    return np.array(table[field], float) if field in table else np.full(len(table), float(default))
+
+
+def _find_rows(known: pd.Index, ids: Iterable[str], kind: str, file: str) -> list[int]:
+    ids = list(dict.fromkeys(ids))
+    rows = known.get_indexer(pd.Index(ids, dtype="str"))
+    if unknown := [repr(id_) for id_, row in zip(ids, rows, strict=True) if row < 0]:
+        raise PlanError(
+            f"This study has no {kind} {', '.join(unknown[:10])}. Use the ids in its {file}."
+        )
+    return rows.tolist()

@@ -1,0 +1,140 @@
+"""Exact scores on all trips, and the interface through which optimizers see a measure."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from lanewise.access import spread
+from lanewise.access.blocks import EMPTY, locate_items, look_up, pack_blocks
+from lanewise.access.lanes import LANES
+from lanewise.access.measures import ROUNDING_MINUTES, Decay
+from lanewise.access.network import Lists, Network, group_items
+from lanewise.access.table import TimeTable
+from lanewise.access.trips import AllPairs, TripList, Trips, list_ends
+
+Outcome = TypeVar("Outcome")
+PAIRS_AT_ONCE = 2_000_000
+
+
+class Table(Protocol):
+    """A plan that can grow and be taken back, for pricing upgrades quickly. One thread each."""
+
+    def gains(self, groups: Sequence[Sequence[int]]) -> np.ndarray:
+        """Return what each group of candidates would add to the score, on its own."""
+
+    def add(self, upgrade: int) -> float:
+        """Build a candidate and return its gain."""
+
+    def undo(self, count: int) -> None:
+        """Take back the last `count` additions."""
+
+    def settle(self) -> None:
+        """Give up the right to undo the additions so far, which frees their memory."""
+
+    def find_touched(self) -> np.ndarray:
+        """Flag the upgrades whose gain the last addition may have changed."""
+
+
+class Scorer(Protocol):
+    """A measure on some trips of a network. Safe to share between threads."""
+
+    network: Network
+    trips: Trips
+
+    def score(self, built: np.ndarray) -> float:
+        """Return the sum over trips of weight times worth."""
+
+    def score_zones(self, built: np.ndarray) -> np.ndarray:
+        """Return what is in reach from each zone, before any origin weight."""
+
+    def score_trips(self, built: np.ndarray) -> np.ndarray:
+        """Return the worth of each trip, before its weight. The trips must be a TripList."""
+
+    def with_trips(self, trips: Trips) -> "Scorer":
+        """Return the same measure on other trips, such as a weighted sample."""
+
+    def open_table(self, built: np.ndarray, candidates: np.ndarray) -> Table:
+        """Start from a plan, with room to add any of these upgrades."""
+
+
+class TimeScorer:
+    """The location-based measures: a trip's worth follows from its shortest time."""
+
+    def __init__(self, network: Network, trips: Trips, decay: Decay) -> None:
+        self.network, self.trips, self.decay = network, trips, decay
+        destinations = list_ends(trips)[1]
+        self._zones = pack_blocks(destinations, network.places[network.zone_node[destinations]])
+        self._targets = spread.Targets(
+            look_up(network.zone_node, self._zones, empty=EMPTY),
+            look_up(np.maximum(decay.limit - network.zone_minutes, 0), self._zones, empty=0),
+        )
+
+    def with_trips(self, trips: Trips) -> "TimeScorer":
+        return TimeScorer(self.network, trips, self.decay)
+
+    def open_table(self, built: np.ndarray, candidates: np.ndarray) -> TimeTable:
+        return TimeTable(self.network, self.trips, self.decay, built, candidates)
+
+    def score(self, built: np.ndarray) -> float:
+        return weigh_zones(self.trips, self.score_zones(built))
+
+    def score_trips(self, built: np.ndarray) -> np.ndarray:
+        return self.decay.worth(self.time_trips(built))
+
+    def score_zones(self, built: np.ndarray) -> np.ndarray:
+        network, trips = self.network, self.trips
+        if isinstance(trips, TripList):
+            worth = trips.weight * self.score_trips(built)
+            return np.bincount(trips.origin, worth, len(network.zone_node))
+        opportunity = look_up(trips.opportunity, self._zones, empty=0)
+        zones = (self._zones, opportunity, network.zone_node, network.zone_minutes, self.decay)
+
+        def sum_share(*search: Any) -> np.ndarray:
+            reach = np.zeros(len(network.zone_node))
+            spread.sum_reach(*search, *zones, reach)
+            return reach
+
+        return np.sum(self._search(built, sum_share), axis=0)
+
+    def time_trips(self, built: np.ndarray) -> np.ndarray:
+        """Return each listed trip's minutes, access included; infinite at the limit or beyond."""
+        assert isinstance(self.trips, TripList)
+        by_block, node, place = self._trip_places
+        left = np.zeros(len(node))
+        trips = (by_block.start, by_block.items, node, place, left)
+        self._search(built, lambda *search: spread.read_trips_left(*search, *trips))
+        left -= self.network.zone_minutes[self.trips.origin]
+        return np.where(left > ROUNDING_MINUTES, self.decay.limit - left, np.inf)
+
+    def list_trips(self) -> Iterator[TripList]:
+        """Yield every trip that has a weight, in pieces of bounded size."""
+        trips = self.trips
+        if isinstance(trips, TripList):
+            yield trips
+            return
+        origins = list_ends(trips)[0]
+        step = max(1, PAIRS_AT_ONCE // (LANES * max(1, len(origins))))
+        for first in range(0, len(self._zones), step):
+            zones = self._zones[first : first + step]
+            start, end = (grid.ravel() for grid in np.meshgrid(origins, zones[zones != EMPTY]))
+            start, end = start[start != end], end[start != end]
+            yield TripList(start, end, trips.origin_weight[start] * trips.opportunity[end])
+
+    @cached_property
+    def _trip_places(self) -> tuple[Lists, np.ndarray, np.ndarray]:
+        assert isinstance(self.trips, TripList)
+        place = locate_items(self._zones, len(self.network.zone_node))[self.trips.destination]
+        by_block = group_items(place // LANES, np.arange(len(place)), len(self._zones))
+        return by_block, self.network.zone_node[self.trips.origin], place
+
+    def _search(self, built: np.ndarray, read: Callable[..., Outcome]) -> list[Outcome]:
+        network = self.network
+        streets = spread.open_streets(network, built, network.minutes, self.decay.limit)
+        return spread.search_blocks(streets, self._targets, read)
+
+
+def weigh_zones(trips: Trips, reach: np.ndarray) -> float:
+    """Add the results of `score_zones` up to the score."""
+    return float((reach * trips.origin_weight if isinstance(trips, AllPairs) else reach).sum())

@@ -1,0 +1,101 @@
+"""Scoring a plan on all of a study's trips."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from lanewise.access.headline import Headline, write_headline
+from lanewise.access.measures import make_decay
+from lanewise.access.network import build_network
+from lanewise.access.scorer import Scorer, TimeScorer, weigh_zones
+from lanewise.access.trips import read_trips
+from lanewise.errors import StudyError
+from lanewise.study import Plan, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """A plan and what it achieves on all trips. `baseline` is today's score.
+
+    `cost` is the projects' cost; signals have their own. `zones` has the columns zone, today and
+    planned: what is in reach from each zone, before any origin weight.
+    """
+
+    projects: tuple[str, ...]
+    signals: tuple[str, ...]
+    cost: float
+    signal_cost: float
+    baseline: float
+    score: float
+    headline: Headline = field(repr=False)
+    zones: pd.DataFrame = field(repr=False)
+
+    @property
+    def gain(self) -> float:
+        return self.score - self.baseline
+
+
+_prepared: WeakKeyDictionary[Study, tuple[Scorer, np.ndarray]] = WeakKeyDictionary()
+
+
+def score(
+    study: Study,
+    projects: Iterable[str] = (),
+    signals: Iterable[str] = (),
+    *,
+    measure: str | None = None,
+    opportunity: str | None = None,
+) -> Score:
+    """Score the plan that builds these projects and puts new signals at these crossings."""
+    study = choose_measure(study, measure, opportunity)
+    network = prepare_scorer(study).network
+    return score_upgrades(study, network.find_upgrades(Plan(list_ids(projects), list_ids(signals))))
+
+
+def score_upgrades(study: Study, upgrades: Iterable[int]) -> Score:
+    """Score a plan that is given by upgrade numbers."""
+    scorer, today = _prepare(study)
+    network, built = scorer.network, scorer.network.mark(upgrades)
+    planned = scorer.score_zones(built) if built.any() else today
+    plan, spent = network.name_upgrades(np.flatnonzero(built)), network.cost * built
+    return Score(
+        projects=plan.projects,
+        signals=plan.signals,
+        cost=round(float(spent[: network.project_count].sum()), 9),
+        signal_cost=round(float(spent[network.project_count :].sum()), 9),
+        baseline=weigh_zones(scorer.trips, today),
+        score=weigh_zones(scorer.trips, planned),
+        headline=write_headline(study, scorer.trips, today, planned),
+        zones=pd.DataFrame({"zone": study.zones["zone"], "today": today, "planned": planned}),
+    )
+
+
+def prepare_scorer(study: Study) -> Scorer:
+    """Return the study's scorer, which is made once and lives as long as the study."""
+    return _prepare(study)[0]
+
+
+def choose_measure(study: Study, measure: str | None, opportunity: str | None) -> Study:
+    """Apply a caller's overrides of the study's settings."""
+    if study.trips is not None and opportunity not in (None, study.settings.opportunity):
+        raise StudyError(
+            f"This study's trips.csv gives every trip its weight, so '{opportunity}' would not be "
+            "counted. Leave the opportunity out, or remove trips.csv."
+        )
+    return study.with_settings(measure=measure, opportunity=opportunity)
+
+
+def list_ids(ids: Iterable[object]) -> tuple[str, ...]:
+    """Take ids as text. One string is one id, not its letters."""
+    return (ids,) if isinstance(ids, str) else tuple(map(str, ids))
+
+
+def _prepare(study: Study) -> tuple[Scorer, np.ndarray]:
+    if study not in _prepared:
+        network = build_network(study)
+        scorer = TimeScorer(network, read_trips(study), make_decay(study.settings))
+        _prepared[study] = scorer, scorer.score_zones(network.mark())
+    return _prepared[study]

@@ -1,0 +1,225 @@
+"""Shortest times to 32 targets at once, searched backwards from the targets.
+
+A label is the time *left* before the limit for a rider who arrives at a node, so 0 means out of
+reach. The same kernels serve exact minutes (float64) and the search's ticks (uint16).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from lanewise.access.blocks import EMPTY
+from lanewise.access.compiled import count_threads, kernel, map_threads
+from lanewise.access.lanes import (
+    LANES,
+    any_above,
+    fill,
+    larger,
+    load,
+    make_rows,
+    peak,
+    spend,
+    store,
+    where_above,
+)
+from lanewise.access.measures import ROUNDING_MINUTES, Decay
+from lanewise.access.network import Network
+
+# Coarse on purpose: lanes that reach a node at about the same time move on together.
+BUCKETS = 16
+BLOCKS_WORTH_A_THREAD = 4
+IDLE, LAST = -2, -1
+
+Outcome = TypeVar("Outcome")
+
+
+class Streets(NamedTuple):
+    """The arcs that can be used under one plan, by the node that they lead to."""
+
+    start: np.ndarray
+    tail: np.ndarray
+    time: np.ndarray
+    limit: float
+
+
+class Targets(NamedTuple):
+    """Blocks of targets: their nodes, and the time left on arriving at those nodes."""
+
+    node: np.ndarray
+    left: np.ndarray
+
+
+class Labels(NamedTuple):
+    """One thread's working space. Slot 0 stands for every node that is out of reach."""
+
+    left: np.ndarray  # by slot
+    node: np.ndarray  # by slot
+    after: np.ndarray  # by slot: the next in its bucket, LAST or IDLE
+    slot: np.ndarray  # by node
+    first: np.ndarray  # by bucket
+    last: np.ndarray  # by bucket
+
+
+def open_streets(network: Network, built: np.ndarray, time: np.ndarray, limit: float) -> Streets:
+    """Keep the arcs that are rideable and leave a crossing that is not blocked."""
+    usable = network.rideable(built) & network.crossable(built)[network.tail]
+    start = np.zeros(network.node_count + 1, np.int32)
+    np.cumsum(np.bincount(network.head[usable], minlength=network.node_count), out=start[1:])
+    return Streets(start, network.tail[usable], time[usable], float(limit))
+
+
+def search_blocks(
+    streets: Streets, targets: Targets, read: Callable[..., Outcome]
+) -> list[Outcome]:
+    """Deal the blocks out to threads, and call `read(streets, targets, blocks, labels)` in each."""
+    nodes, blocks = len(streets.start) - 1, len(targets.node)
+    shares = max(1, min(count_threads(), blocks // BLOCKS_WORTH_A_THREAD))
+
+    def search_share(share: int) -> Outcome:
+        sizes = (nodes + 1, nodes + 1, nodes, BUCKETS, BUCKETS)
+        left = make_rows(nodes + 1, streets.time.dtype.type)
+        labels = Labels(left, *(np.zeros(size, np.int32) for size in sizes))
+        return read(streets, targets, np.arange(share, blocks, shares), labels)
+
+    return map_threads(search_share, range(shares))
+
+
+@kernel
+def _enqueue(labels: Labels, slot: int, bucket: int) -> None:
+    labels.after[slot] = LAST
+    if labels.first[bucket] == LAST:
+        labels.first[bucket] = slot
+    else:
+        labels.after[labels.last[bucket]] = slot
+    labels.last[bucket] = slot
+
+
+@kernel
+def _spread(streets: Streets, targets: Targets, block: int, labels: Labels, reached: int) -> int:
+    """Label every node in reach of a block, forgetting the `reached` nodes of the last one."""
+    left, after, slots = labels.left, labels.after, labels.slot
+    for slot in range(1, reached + 1):
+        slots[labels.node[slot]] = 0
+    for bucket in range(BUCKETS):
+        labels.first[bucket] = LAST
+    reached = 0
+    for lane in range(LANES):
+        node = targets.node[block, lane]
+        if node != EMPTY:
+            if slots[node] == 0:
+                reached += 1
+                slots[node], labels.node[reached] = reached, node
+                store(left, reached, fill(left, 0))
+                _enqueue(labels, reached, BUCKETS - 1)
+            left[slots[node], lane] = targets.left[block, lane]
+
+    per_time = (BUCKETS - 0.5) / streets.limit
+    for bucket in range(BUCKETS - 1, -1, -1):
+        while labels.first[bucket] != LAST:
+            slot = labels.first[bucket]
+            labels.first[bucket], after[slot] = after[slot], IDLE
+            here, node = load(left, slot), labels.node[slot]
+            for arc in range(streets.start[node], streets.start[node + 1]):
+                tail = streets.tail[arc]
+                other = np.int64(slots[tail])
+                offered, had = spend(here, fill(left, streets.time[arc])), load(left, other)
+                if not any_above(offered, had):
+                    continue
+                if other == 0:
+                    other = reached = reached + 1
+                    slots[tail], labels.node[other], after[other] = other, tail, IDLE
+                store(left, other, larger(offered, had))
+                if after[other] == IDLE:
+                    best = peak(where_above(offered, had, offered))
+                    _enqueue(labels, other, min(bucket, int(best * per_time)))
+    return reached
+
+
+@kernel
+def sum_reach(
+    streets: Streets,
+    targets: Targets,
+    blocks: np.ndarray,
+    labels: Labels,
+    target_zone: np.ndarray,
+    opportunity: np.ndarray,
+    zone_node: np.ndarray,
+    zone_minutes: np.ndarray,
+    decay: Decay,
+    reach: np.ndarray,
+) -> None:
+    """Add to each zone's `reach` the opportunities of the other zones in these blocks."""
+    reached = 0
+    for block in blocks:
+        reached = _spread(streets, targets, block, labels, reached)
+        for zone in range(len(zone_node)):
+            slot = labels.slot[zone_node[zone]]
+            if slot == 0:
+                continue
+            found = 0.0
+            for lane in range(LANES):
+                left = labels.left[slot, lane] - zone_minutes[zone]
+                time = decay.limit - left
+                lost = decay.early * min(time, decay.knee) + decay.late * max(time - decay.knee, 0)
+                counts = (left > ROUNDING_MINUTES) & (target_zone[block, lane] != zone)
+                found += counts * opportunity[block, lane] * (1 - lost)
+            reach[zone] += found
+
+
+@kernel
+def read_trips_left(
+    streets: Streets,
+    targets: Targets,
+    blocks: np.ndarray,
+    labels: Labels,
+    block_start: np.ndarray,
+    block_trips: np.ndarray,
+    trip_node: np.ndarray,
+    trip_place: np.ndarray,
+    left: np.ndarray,
+) -> None:
+    """Write the time left, at its origin's node, for each trip that ends in these blocks."""
+    reached = 0
+    for block in blocks:
+        reached = _spread(streets, targets, block, labels, reached)
+        for at in range(block_start[block], block_start[block + 1]):
+            trip = block_trips[at]
+            left[trip] = labels.left[labels.slot[trip_node[trip]], trip_place[trip] % LANES]
+
+
+class Sources(NamedTuple):
+    """The rows of a time table. A row starts at any of its nodes, after so many ticks."""
+
+    start: np.ndarray  # by node
+    row: np.ndarray
+    ticks: np.ndarray
+
+
+@kernel
+def find_tiles(
+    streets: Streets,
+    targets: Targets,
+    blocks: np.ndarray,
+    labels: Labels,
+    sources: Sources,
+    tile_of: np.ndarray,
+    cells: np.ndarray,
+) -> None:
+    """Flag in `tile_of` the tiles in reach or, given `cells`, fill those that it numbers."""
+    reached = 0
+    for block in blocks:
+        reached = _spread(streets, targets, block, labels, reached)
+        for slot in range(1, reached + 1):
+            node = labels.node[slot]
+            for at in range(sources.start[node], sources.start[node + 1]):
+                left = spend(load(labels.left, slot), fill(cells, sources.ticks[at]))
+                if not any_above(left, fill(cells, 0)):
+                    continue
+                row_block, lane = divmod(sources.row[at], LANES)
+                top = tile_of[row_block, block]
+                if len(cells) == 0:
+                    tile_of[row_block, block] = 1
+                else:
+                    store(cells, top + lane, larger(left, load(cells, top + lane)))
+                    store(cells, top + LANES, larger(left, load(cells, top + LANES)))

@@ -1,0 +1,8 @@
+"""Choosing plans."""
+
+from lanewise.optimize.planning import METHODS, Result, plan
+from lanewise.optimize.problem import pose_problem as check_request
+from lanewise.optimize.warm_up import warm_up
+from lanewise.optimize.watch import Progress
+
+__all__ = ["METHODS", "Progress", "Result", "check_request", "plan", "warm_up"]
