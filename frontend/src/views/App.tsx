@@ -1,0 +1,64 @@
+import { ChevronRight, CloudOff, SearchX } from "lucide-preact";
+import logo from "../logo.svg";
+import { links, route } from "../state/route";
+import { isOffline, studies, study } from "../state/store";
+import { Empty } from "../ui/Empty";
+import { Loaded } from "../ui/Loaded";
+import { Studies } from "./studies/Studies";
+import { Workbench } from "./Workbench";
+
+export function App() {
+  const open = study.data.value;
+  return (
+    <>
+      <header class="top-bar">
+        <span class="brand">
+          <img src={logo} alt="" width="26" height="26" /> Lanewise
+        </span>
+        <a href={links.studies()}>Studies</a>
+        {open && (
+          <>
+            <ChevronRight size={14} />
+            <h1 class="clip">{open.name}</h1>
+            {open.made_up && <span class="badge caution">Made-up town</span>}
+          </>
+        )}
+        <span class="grow" />
+        {isOffline.value && (
+          <span class="badge error row" role="alert">
+            <CloudOff size={14} /> No connection to the server. Trying again…
+          </span>
+        )}
+      </header>
+      <main>
+        <View />
+      </main>
+    </>
+  );
+}
+
+function View() {
+  const toStudies = <a href={links.studies()}>See all studies</a>;
+  switch (route.value.view) {
+    case "home":
+      return (
+        <Loaded resource={studies} what="Lanewise">
+          {() => null}
+        </Loaded>
+      );
+    case "studies":
+      return <Studies />;
+    case "missing":
+      return (
+        <Empty icon={SearchX} title="This link leads nowhere">
+          {toStudies}
+        </Empty>
+      );
+    default:
+      return (
+        <Loaded resource={study} what="this study" wayOut={toStudies}>
+          {(open) => <Workbench key={open.id} study={open} />}
+        </Loaded>
+      );
+  }
+}
