@@ -10,11 +10,12 @@ from typing import IO
 
 import lanewise
 from lanewise import Study, StudyError
+from lanewise.study.folder import TABLE_SUFFIXES
 from lanewise_backend.config import MEGABYTE
 from lanewise_backend.errors import TooLargeError
 from lanewise_backend.store.tables import STUDY_TABLES
 
-STUDY_FILES = ("study.json", *(f"{table.name}.csv" for table in STUDY_TABLES))
+STUDY_FILES = {"study.json", *(t.name + suffix for t in STUDY_TABLES for suffix in TABLE_SUFFIXES)}
 _NO_STUDY = (
     "The upload has no study.json. Send a zip of a study folder, or the folder's files: "
     "study.json, nodes.csv, links.csv, projects.csv and zones.csv."

@@ -5,6 +5,7 @@ import sys
 import typer
 
 from lanewise.errors import LanewiseError
+from lanewise_backend.cli.serve import serve, worker
 
 app = typer.Typer(
     help="Tells a city which bike lanes to build next.",
@@ -13,6 +14,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(serve)
+app.command()(worker)
 
 
 def main() -> None:

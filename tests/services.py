@@ -1,0 +1,238 @@
+"""Real services for tests, on free loopback ports: PostGIS, Redis and `lanewise serve`.
+
+A folder's conftest.py imports the fixtures: deployment, postgres, redis_server and server.
+"""
+
+import contextlib
+import os
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx
+import psutil
+import psycopg
+import pytest
+import redis
+
+from tests.conftest import skip_without
+
+LANEWISE = [sys.executable, "-c", "from lanewise_backend.cli import main; main()"]
+
+
+def wait_for(condition, *, seconds=180):
+    """Return the condition's first true value. The limit allows for compiling on a busy machine."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"{condition.__qualname__} stayed false for {seconds} s"
+        time.sleep(0.05)
+    return value
+
+
+def find_free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Service:
+    """A process that can be stopped, killed and started again on the same port and files."""
+
+    stop_signal = signal.SIGTERM
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.port = find_free_port()
+        self.process = None
+        self._log = self.folder / f"{type(self).__name__}-{self.port}.log"
+
+    def launch(self, command, **options):
+        with self._log.open("ab") as log:
+            command = [str(word) for word in command]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, **options)
+        wait_for(self._is_up)
+
+    def answers(self):
+        return True
+
+    def _is_up(self):
+        assert self.process.poll() is None, f"it stopped while starting:\n{self.log()}"
+        with contextlib.suppress(httpx.TransportError, psycopg.Error, redis.RedisError):
+            return self.answers()
+
+    def log(self):
+        return self._log.read_text(errors="replace")
+
+    def stop(self):
+        if self.process and self.process.poll() is None:
+            self.process.send_signal(self.stop_signal)
+            try:
+                self.process.wait(60)
+            finally:
+                self.kill()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def restart(self):
+        self.stop()
+        self.start()
+
+
+class Postgres(Service):
+    stop_signal = signal.SIGINT  # its fast shutdown, which does not wait for clients
+
+    def __init__(self, folder, programs):
+        super().__init__(folder)
+        self.programs = programs
+        self.options = {"cwd": folder}
+        if hasattr(os, "geteuid") and os.geteuid() == 0:  # PostgreSQL refuses to run as root
+            shutil.chown(folder, "postgres")
+            self.options["user"] = "postgres"
+        initdb = [programs / "initdb", "-D", "data", "-U", "lanewise", "-A", "trust", "--no-sync"]
+        subprocess.run(
+            [*initdb, "-E", "UTF8", "--no-locale"], check=True, capture_output=True, **self.options
+        )
+
+    def start(self):
+        settings = [
+            "listen_addresses=127.0.0.1",
+            "unix_socket_directories=",
+            "fsync=off",
+            "jit=off",
+        ]
+        command = [self.programs / "postgres", "-D", "data", "-p", self.port]
+        self.launch([*command, *(f"--{setting}" for setting in settings)], **self.options)
+
+    def answers(self):
+        return self.run("SELECT 1")
+
+    def url(self, database="postgres"):
+        return f"postgresql://lanewise@127.0.0.1:{self.port}/{database}"
+
+    def run(self, sql, database="postgres"):
+        with psycopg.connect(self.url(database), autocommit=True) as connection:
+            cursor = connection.execute(sql)
+            return cursor.fetchall() if cursor.description else None
+
+
+class Redis(Service):
+    def start(self):
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", self.port, "--save", ""]
+        self.launch(command, cwd=self.folder)
+
+    @property
+    def url(self):
+        return f"redis://127.0.0.1:{self.port}/0"
+
+    def answers(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def empty(self):
+        with redis.Redis.from_url(self.url) as client:
+            client.flushall()
+
+
+@dataclass
+class Deployment:
+    name: str
+    data_dir: Path
+    env: dict
+
+
+class Server(Service):
+    """`lanewise serve` as a user runs it."""
+
+    def __init__(self, deployment):
+        super().__init__(deployment.data_dir.parent)
+        self.env = dict(deployment.env)
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def start(self, *arguments):
+        command = [*LANEWISE, "serve", "--port", self.port, "--no-browser", *arguments]
+        self.launch(command, env=self.env)
+
+    def answers(self):
+        return httpx.get(f"{self.url}/api/v1/health", trust_env=False).is_success
+
+    def find_worker(self):
+        """Return the process of the server's own worker."""
+        return wait_for(psutil.Process(self.process.pid).children)[0]
+
+
+class Worker(Service):
+    """`lanewise worker`, apart from any server."""
+
+    def __init__(self, deployment):
+        super().__init__(deployment.data_dir.parent)
+        self.env = dict(deployment.env)
+
+    def start(self):
+        self.launch([*LANEWISE, "worker"], env=self.env)
+
+
+def find_postgres_programs():
+    folders = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
+    if shutil.which("pg_config"):
+        answer = subprocess.run(["pg_config", "--bindir"], capture_output=True, text=True)
+        folders.insert(0, Path(answer.stdout.strip()))
+    return next((folder for folder in folders if shutil.which("initdb", path=folder)), None)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    programs = find_postgres_programs()
+    skip_without("PostgreSQL", found=programs)
+    # Not pytest's temporary folder, which the postgres user cannot enter.
+    with tempfile.TemporaryDirectory(prefix="lanewise-postgres-") as folder:
+        service = Postgres(folder, programs)
+        try:
+            service.start()
+            extension = service.run("SELECT 1 FROM pg_available_extensions WHERE name = 'postgis'")
+            skip_without("PostGIS", found=extension)
+            service.run("CREATE EXTENSION postgis", "template1")  # once, not for every test
+            yield service
+        finally:
+            service.stop()
+
+
+@pytest.fixture(scope="session")
+def redis_server(tmp_path_factory):
+    skip_without("Redis", found=shutil.which("redis-server"))
+    service = Redis(tmp_path_factory.mktemp("redis"))
+    service.start()
+    yield service
+    service.stop()
+
+
+@pytest.fixture(params=["embedded", "server"])
+def deployment(request, tmp_path):
+    """Empty storage: the laptop's default, or a fresh PostGIS database and an emptied Redis."""
+    data_dir = tmp_path / "data"
+    env = {key: value for key, value in os.environ.items() if not key.startswith("LANEWISE_")}
+    env |= {key: os.environ[key] for key in ["LANEWISE_CACHE_DIR"] if key in os.environ}
+    env |= {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_TILE_URL": ""}
+    if request.param == "server":
+        database, broker = (request.getfixturevalue(name) for name in ("postgres", "redis_server"))
+        name = f"test_{secrets.token_hex(4)}"
+        database.run(f"CREATE DATABASE {name}")
+        request.addfinalizer(lambda: database.run(f"DROP DATABASE {name} WITH (FORCE)"))
+        broker.empty()
+        env |= {"LANEWISE_DATABASE_URL": database.url(name), "LANEWISE_BROKER_URL": broker.url}
+    return Deployment(request.param, data_dir, env)
+
+
+@pytest.fixture
+def server(deployment):
+    """`lanewise serve`, not yet started."""
+    service = Server(deployment)
+    yield service
+    service.stop()

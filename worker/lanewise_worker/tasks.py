@@ -1,0 +1,48 @@
+"""One thin task for each kind of job. To add a kind, write its function and list it in TASKS."""
+
+import lanewise
+from lanewise.optimize import Progress
+from lanewise_backend.jobs.attempt import Attempt, Task
+from lanewise_backend.store.scenarios import describe_score
+from lanewise_backend.store.tables import Json
+
+
+def find_plan(attempt: Attempt) -> Json:
+    """Optimize. A later attempt starts from the best plan so far, with the time that is left."""
+    asked = attempt.job.arguments
+    options, earlier = dict(asked["optimize"]), attempt.best
+    start = earlier or asked["start"]
+    spent = earlier["seconds"] if earlier else 0.0
+    if earlier and options["seconds"]:
+        options["seconds"] = max(options["seconds"] - spent, 1.0)
+    done = attempt.fraction if earlier and options["seconds"] else 0.0
+
+    def keep_better(score: lanewise.Score | None, seconds: float) -> Json | None:
+        best = attempt.best
+        if score and (best is None or score.score >= best["score"]):
+            best = describe_score(score)
+        return best and {**best, "seconds": spent + seconds}
+
+    def report(progress: Progress) -> None:
+        attempt.stage = progress.stage
+        attempt.fraction = done + (1 - done) * progress.fraction
+        attempt.best = keep_better(progress.best, progress.seconds)
+
+    result = lanewise.plan(
+        attempt.open_study(asked["settings"]),
+        **options,
+        start=lanewise.Plan(tuple(start["projects"]), tuple(start["signals"])) if start else None,
+        progress=report,
+        cancelled=attempt.stop.is_set,
+    )
+    ending = {name: getattr(result, name) for name in ("method", "bound", "stopped", "notes")}
+    return {**(keep_better(result, result.seconds) or {}), **ending}
+
+
+def warm_up() -> None:
+    """Compile the engine's kernels, or load them from its cache, before a planner needs them."""
+    town = lanewise.make_demo_town()
+    lanewise.plan(town, town.settings.extra["suggested_budget"], iterations=1)
+
+
+TASKS: dict[str, Task] = {"plan": find_plan}
