@@ -1,10 +1,12 @@
-"""The `lanewise` command. Each subcommand lives in its own module and imports lazily."""
+"""The `lanewise` command. Each subcommand lives in its own module."""
 
 import sys
 
 import typer
 
 from lanewise.errors import LanewiseError
+from lanewise_backend.cli.plan import plan
+from lanewise_backend.cli.score import score
 from lanewise_backend.cli.serve import serve, worker
 
 app = typer.Typer(
@@ -14,6 +16,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(score)
+app.command()(plan)
 app.command()(serve)
 app.command()(worker)
 

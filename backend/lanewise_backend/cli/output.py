@@ -1,0 +1,70 @@
+"""How the commands print a plan and their progress."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+import lanewise
+
+Measure = Annotated[
+    str | None, typer.Option(help=f"{', '.join(lanewise.study.MEASURES)}. Default: the study's.")
+]
+Opportunity = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="The column of zones.csv to count.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def split_ids(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def print_json(
+    scored: lanewise.Score, *, seconds: float, bound: float | None = None, **more: Any
+) -> None:
+    keys = ("projects", "signals", "cost", "signal_cost", "baseline", "score", "gain")
+    figures = {key: getattr(scored, key) for key in keys}
+    print(json.dumps({**figures, "bound": bound, "seconds": seconds, **more}))
+
+
+def print_plan(study: lanewise.Study, scored: lanewise.Score) -> None:
+    print(scored.headline.sentence)
+    if scored.projects:
+        count, unit = len(scored.projects), study.settings.cost_unit
+        print(f"\n{count} project{'s' * (count > 1)}, {scored.cost:,.2f} {unit}:")
+        width = max(map(len, scored.projects))
+        for row in study.projects[study.projects["project"].isin(scored.projects)].itertuples():
+            line = f"  {row.project:<{width}}  {row.cost:>10,.2f}  {getattr(row, 'name', '')}"
+            print(_strip_controls(line).rstrip())
+    if scored.signals:
+        print(f"\nNew signals at: {_strip_controls(', '.join(scored.signals))}")
+    print(f"\nScore {scored.score:,.2f}; today {scored.baseline:,.2f}; gain {scored.gain:,.2f}")
+
+
+@contextmanager
+def show_progress() -> Iterator[Callable[[lanewise.Progress], None] | None]:
+    """Yield a callback that draws a bar on standard error, or None when that is no terminal."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield None
+        return
+    words = TextColumn("{task.description}", markup=False)
+    with Progress(words, BarColumn(), TimeElapsedColumn(), console=console, transient=True) as bar:
+        task = bar.add_task("Getting ready", total=1)
+
+        def draw(progress: lanewise.Progress) -> None:
+            percent = progress.best.headline.percent if progress.best else None
+            so_far = f": {percent:+.1f}% so far" if percent else ""
+            bar.update(task, description=progress.stage + so_far, completed=progress.fraction)
+
+        yield draw
+
+
+def _strip_controls(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

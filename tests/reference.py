@@ -1,0 +1,120 @@
+"""Independent answers: the model written plainly with NetworkX, and small random studies."""
+
+from itertools import chain, combinations, permutations
+from math import inf
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from lanewise.study import Settings, build_study
+
+LOCATION_MEASURES = ("cutoff", "exponential", "linear", "rectangular")
+CORNERS = {
+    "cutoff": ([0, 60], [1, 1]),
+    "exponential": ([0, 20, 60], [1, 0.25, 0]),
+    "linear": ([0, 60], [1, 0]),
+    "rectangular": ([0, 58, 60], [1, 0.942, 0]),
+}
+
+
+def ride_graph(study, projects=(), signals=()):
+    def calm(link):
+        return link.lts <= study.settings.max_lts or link.project in projects
+
+    links = [link for link in study.links.itertuples() if link.lts > 0]
+    safe = {*study.nodes["node"][study.nodes["signal"] == 1], *signals}
+    blocked = {end for link in links if not calm(link) for end in (link.from_node, link.to_node)}
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from(study.nodes["node"])
+    for link in filter(calm, links):
+        ways = [(link.from_node, link.to_node), (link.to_node, link.from_node)]
+        for start, end in ways[: 1 if link.oneway else 2]:
+            if start in safe or start not in blocked:
+                graph.add_edge(start, end, minutes=link.minutes)
+    return graph
+
+
+def list_trips(study):
+    if study.trips is not None:
+        return list(study.trips[["origin", "destination", "weight"]].itertuples(index=False))
+    settings, zones = study.settings, study.zones.set_index("zone").to_dict("index")
+    people = {z: zones[z]["population"] if settings.origin_weight != "equal" else 1 for z in zones}
+    return [
+        (start, end, people[start] * float(zones[end][settings.opportunity]))
+        for start, end in permutations(zones, 2)
+    ]
+
+
+def score_origins(study, projects=(), signals=()):
+    """Each origin's part of the score."""
+    graph, limit = ride_graph(study, projects, signals), study.settings.minutes
+    zones = study.zones.set_index("zone").to_dict("index")
+    times = {
+        node: nx.single_source_dijkstra_path_length(graph, node, limit, "minutes")
+        for node in set(study.zones["node"])
+    }
+    parts = dict.fromkeys(zones, 0.0)
+    for origin, destination, weight in list_trips(study):
+        start, end = zones[origin], zones[destination]
+        time = times[start["node"]].get(end["node"], inf)
+        time += start.get("access_minutes", 0) + end.get("access_minutes", 0)
+        if round(time, 6) < limit:
+            parts[origin] += weight * np.interp(60 * time / limit, *CORNERS[study.settings.measure])
+    return parts
+
+
+def score_plainly(study, projects=(), signals=()):
+    return sum(score_origins(study, projects, signals).values())
+
+
+def list_affordable(costs, budget):
+    """Every set of ids, from a mapping of id to cost, that fits the budget."""
+    sets = chain.from_iterable(combinations(costs, size) for size in range(len(costs) + 1))
+    return [ids for ids in sets if sum(costs[i] for i in ids) <= budget + 1e-9]
+
+
+def make_random_study(seed, *, side=5, projects=7, zones=12, listed=False, **settings):
+    """A ragged grid with one-way, parallel, looping, unrideable and unbuildable links."""
+    rng = np.random.default_rng(seed)
+    count = side * side
+    x, y = np.divmod(np.arange(count), side)
+    nodes = pd.DataFrame({"node": [f"n{i}" for i in range(count)], "lon": x / 500, "lat": y / 500})
+    nodes["signal"] = (rng.random(count) < 0.45).astype(int)
+    nodes["signal_cost"] = rng.integers(1, 3, count)
+    pairs = [(i, i + 1) for i in range(count) if y[i] < side - 1]
+    pairs += [(i, i + side) for i in range(count - side)]
+    pairs += [pairs[i] for i in rng.choice(len(pairs), side)] + [(side, side)]
+    ends = rng.permuted(np.array(pairs), axis=1)
+    size = len(ends)
+    links = pd.DataFrame(
+        {
+            "link": range(size),
+            "from_node": nodes["node"].to_numpy()[ends[:, 0]],
+            "to_node": nodes["node"].to_numpy()[ends[:, 1]],
+            "oneway": (rng.random(size) < 0.2).astype(int),
+            "minutes": rng.integers(0, 40, size) / 10,
+            "lts": rng.choice(5, size, p=[0.05, 0.35, 0.2, 0.2, 0.2]),
+            "project": np.where(
+                rng.random(size) < 0.9, rng.integers(projects, size=size).astype(str), ""
+            ),
+        }
+    )
+    costs = pd.DataFrame({"project": range(projects), "cost": rng.integers(1, 6, projects)})
+    places = pd.DataFrame(
+        {
+            "zone": [f"z{i}" for i in range(zones)],
+            "node": rng.choice(nodes["node"], zones),
+            "population": rng.integers(0, 9, zones),
+            "jobs": rng.integers(0, 9, zones),
+            "schools": rng.integers(0, 3, zones),
+            "access_minutes": rng.integers(0, 3, zones) / 2,
+        }
+    )
+    trips = None
+    if listed:
+        trips = pd.DataFrame(rng.choice(places["zone"], (5 * zones, 2)))
+        trips = trips.set_axis(["origin", "destination"], axis=1)
+        trips["weight"] = rng.integers(0, 9, len(trips))
+    chosen = Settings(**{"name": f"Random {seed}", "minutes": 12, **settings})
+    return build_study(chosen, nodes, links, costs, places, trips)
