@@ -22,6 +22,7 @@ import psycopg
 import pytest
 import redis
 
+from lanewise_backend.jobs.broker import QUEUE
 from tests.conftest import skip_without
 
 LANEWISE = [sys.executable, "-c", "from lanewise_backend.cli import main; main()"]
@@ -139,6 +140,10 @@ class Redis(Service):
     def empty(self):
         with redis.Redis.from_url(self.url) as client:
             client.flushall()
+
+    def count_messages(self):
+        with redis.Redis.from_url(self.url) as client:
+            return client.llen(QUEUE)
 
 
 @dataclass

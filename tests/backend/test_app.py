@@ -1,0 +1,109 @@
+import re
+
+import pytest
+from fastapi.testclient import TestClient
+
+from lanewise_backend.api import page
+from lanewise_backend.api.app import create_app
+from lanewise_backend.config import read_config
+from lanewise_backend.errors import SetupError
+from tests.backend.towns import list_files, make_village
+from tests.services import find_free_port
+
+embedded = pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+
+
+def open_client(deployment, **env):
+    app = create_app(read_config(env=deployment.env | env))
+    return TestClient(app, base_url="http://127.0.0.1")
+
+
+def test_health_and_config(client):
+    assert client.get("/health").json() == {"status": "ok", "database": True, "broker": True}
+    config = client.get("/config").json()
+    assert config["tile_url"] == config["tile_attribution"] == ""
+    assert "greedy" in config["methods"]
+
+
+@embedded
+def test_without_a_broker_jobs_are_still_taken(deployment, engine):
+    closed = f"redis://127.0.0.1:{find_free_port()}"
+    with open_client(deployment, LANEWISE_BROKER_URL=closed) as client:
+        health = client.get("/api/v1/health").json()
+        assert health == {"status": "degraded", "database": True, "broker": False}
+        study = client.post("/api/v1/studies", files=list_files(make_village())).json()["id"]
+        reply = client.post(f"/api/v1/studies/{study}/scenarios", json={"optimize": {"budget": 2}})
+        assert reply.json()["job"]["state"] == "queued"
+
+
+@embedded
+def test_without_a_database_the_answer_is_503(deployment):
+    closed = f"postgresql://127.0.0.1:{find_free_port()}/none"
+    with open_client(deployment, LANEWISE_DATABASE_URL=closed) as client:
+        assert client.get("/api/v1/health").json()["database"] is False
+        assert client.get("/api/v1/studies").status_code == 503
+
+
+def test_every_route_of_a_study_checks_the_study(client):
+    paths = client.app.openapi()["paths"]
+    routes = [(method, path) for path in paths if "{study_id}" in path for method in paths[path]]
+    assert len(routes) > 10
+    for method, path in routes:
+        reply = client.request(method, re.sub(r"{\w+}", "0", path.removeprefix("/api/v1")))
+        assert reply.status_code == 404, path
+        assert "no such study" in reply.json()["detail"]
+    assert client.get("/studies/a%00b").status_code == 422
+
+
+@embedded
+def test_other_sites_are_refused(client, village):
+    for headers in [
+        {"Host": "rebound.example"},
+        {"Host": "localhost.example:8000"},
+        {"Origin": "https://other.example"},
+        {"Origin": "http://127.0.0.1:9"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "script"},
+    ]:
+        assert client.get(village, headers=headers).status_code == 403
+        assert client.delete(village, headers=headers).status_code == 403
+    for headers in [
+        {"Host": "localhost:5173", "Origin": "http://localhost:5173"},
+        {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"},
+    ]:
+        assert client.get(village, headers=headers).status_code == 200
+
+
+@embedded
+def test_a_large_upload_is_refused_whether_or_not_it_states_its_size(deployment, engine):
+    with open_client(deployment, LANEWISE_MAX_UPLOAD_MB="0.5") as client:
+        request = client.build_request("POST", "/api/v1/studies", files={"files": bytes(600_000)})
+        headers = {"Content-Type": request.headers["Content-Type"]}
+        for body in (request.read(), iter([request.read()])):
+            reply = client.post(request.url, content=body, headers=headers)
+            assert reply.status_code == 413
+            assert "limit of 0.5 MB" in reply.json()["detail"]
+
+
+@embedded
+def test_the_page_and_the_api_docs_need_no_other_host(deployment, engine, tmp_path, monkeypatch):
+    built = tmp_path / "page"
+    (built / "assets").mkdir(parents=True)
+    (built / "index.html").write_text("<title>Lanewise</title>")
+    (built / "assets" / "app-1a2b.js").write_text("start()")
+    monkeypatch.setattr(page, "PAGE", built)
+    with open_client(deployment) as client:
+        assert client.get("/").text == "<title>Lanewise</title>"
+        assert client.get("/").headers["cache-control"] == "no-cache"
+        assert "immutable" in client.get("/assets/app-1a2b.js").headers["cache-control"]
+        assert client.put("/api/v1/studies").status_code == 405
+        assert client.get("/openapi.json").headers["content-encoding"] == "gzip"
+        assets = re.findall(r'(?:src|href)="([^"]+)"', client.get("/docs").text)
+        assert len(assets) == 3
+        assert all(path.startswith("/") and client.head(path).is_success for path in assets)
+
+
+@pytest.mark.parametrize("value", ["lots", "0", "nan"])
+def test_a_bad_setting_is_named(value):
+    with pytest.raises(SetupError, match="LANEWISE_MAX_UPLOAD_MB"):
+        read_config(env={"LANEWISE_MAX_UPLOAD_MB": value})

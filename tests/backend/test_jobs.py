@@ -1,0 +1,161 @@
+"""The life of a job, with tasks written for the purpose in place of a worker process."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from sqlalchemy import delete
+
+import lanewise
+from lanewise import Plan, PlanError
+from lanewise_backend.jobs import records
+from lanewise_backend.jobs.attempt import release_running_jobs, run_job
+from lanewise_backend.store.scenarios import describe_score, store_scenario
+from lanewise_backend.store.studies import store_study
+from lanewise_backend.store.tables import Job, Scenario
+from lanewise_worker.tasks import find_plan
+from tests.backend.towns import make_village
+from tests.services import wait_for
+
+OPTIMIZE = {
+    "budget": 5,
+    "signal_budget": 0,
+    "method": "auto",
+    "seconds": 60,
+    "keep": [],
+    "avoid": [],
+}
+
+
+@pytest.fixture
+def job_id(sessions):
+    with sessions() as session:
+        record, _ = store_study(session, make_village())
+        options = {"name": None, "settings": {}, "optimize": OPTIMIZE}
+        return store_scenario(session, record, Plan(), **options).jobs[0].id
+
+
+@pytest.fixture
+def do(sessions):
+    def do(action, *arguments, **options):
+        with sessions.begin() as session:
+            return action(session, *arguments, **options)
+
+    return do
+
+
+@pytest.fixture
+def read(sessions, job_id):
+    """Return the job as it is now, and its scenario's result."""
+
+    def read():
+        with sessions() as session:
+            job = session.get(Job, job_id)
+            return job, session.get(Scenario, job.scenario_id).result
+
+    return read
+
+
+def test_doubled_messages_run_a_job_once(sessions, job_id, read):
+    runs = []
+
+    def task(attempt):
+        runs.append(attempt)
+        return {"plan": 1}
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: run_job(sessions, job_id, task), range(8)))
+    job, result = read()
+    assert (len(runs), job.state, job.attempts, result) == (1, "done", 1, {"plan": 1})
+
+
+def test_cancelling_reaches_the_task_and_keeps_its_best(sessions, job_id, do, read):
+    def task(attempt):
+        attempt.stage, attempt.fraction, attempt.best = "Searching", 0.5, {"plan": 1}
+        wait_for(lambda: read()[0].best)
+        assert (read()[0].stage, read()[0].fraction) == ("Searching", 0.5)
+        do(records.cancel_job, job_id)
+        wait_for(attempt.stop.is_set)
+        return {"plan": 2}
+
+    run_job(sessions, job_id, task)
+    job, result = read()
+    assert (job.state, result) == ("cancelled", {"plan": 2})
+
+
+def test_deleting_the_scenario_stops_the_task(sessions, job_id, do):
+    stopped = []
+
+    def task(attempt):
+        do(lambda session: session.execute(delete(Scenario)))
+        stopped.append(wait_for(attempt.stop.is_set))
+        return {}
+
+    run_job(sessions, job_id, task)
+    assert stopped == [True]
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"), [(PlanError("Too few."), "Too few."), (KeyError("secret"), "of its own")]
+)
+def test_a_failure_has_a_reason(sessions, job_id, read, error, reason):
+    def task(_):
+        raise error
+
+    run_job(sessions, job_id, task)
+    job, result = read()
+    assert (job.state, result) == ("failed", None)
+    assert reason in job.error
+
+
+def test_a_worker_given_up_for_lost_can_change_nothing(job_id, do, read):
+    first = do(records.claim_job, job_id)
+    do(records.recover_lost_jobs, lease_seconds=600)
+    assert read()[0].state == "running"
+    do(records.recover_lost_jobs, lease_seconds=-1)
+    second = do(records.claim_job, job_id)
+    assert not do(records.beat, first, {"best": {"plan": 1}})
+    do(records.end_attempt, first, "done", best={"plan": 1})
+    assert (read()[0].state, read()[0].best) == ("running", None)
+    do(records.end_attempt, second, "done", best={"plan": 2})
+    do(records.end_attempt, second, "failed", best={"plan": 3})
+    assert (read()[0].state, read()[1]) == ("done", {"plan": 2})
+
+
+def test_a_job_that_keeps_killing_workers_fails(job_id, do, read):
+    for _ in range(records.MAX_ATTEMPTS):
+        assert do(records.beat, do(records.claim_job, job_id), {"best": {"plan": 1}})
+        do(records.recover_lost_jobs, lease_seconds=-1)
+    job, result = read()
+    assert (job.state, result) == ("failed", {"plan": 1})
+    assert "stopped 3 times" in job.error
+
+
+def test_a_cancelled_job_whose_worker_died_is_not_retried(job_id, do, read):
+    do(records.claim_job, job_id)
+    do(records.cancel_job, job_id)
+    do(records.recover_lost_jobs, lease_seconds=-1)
+    assert read()[0].state == "cancelled"
+
+
+def test_a_released_job_resumes_from_its_best_plan(sessions, job_id, read, monkeypatch):
+    def stop_early(attempt):
+        score = lanewise.score(attempt.open_study({}), ["P"])
+        attempt.best = {**describe_score(score), "seconds": 45}
+        release_running_jobs()
+        return {}
+
+    run_job(sessions, job_id, stop_early)
+    assert (read()[0].state, read()[0].attempts) == ("queued", 0)
+
+    asked, plan = {}, lanewise.plan
+
+    def spy(study, **options):
+        asked.update(options)
+        return plan(study, **{**options, "iterations": 1})
+
+    monkeypatch.setattr(lanewise, "plan", spy)
+    run_job(sessions, job_id, find_plan)
+    assert (asked["start"], asked["seconds"]) == (Plan(("P",)), 15)
+    job, result = read()
+    assert (job.state, result["gain"]) == ("done", 1400)
+    assert result["seconds"] > 45
