@@ -7,6 +7,7 @@ upgrade `project_count + n` is a new signal at the node in row n. Inside the eng
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -91,6 +92,31 @@ class Network:
         if upgrade < self.project_count:
             return self.project_nodes[upgrade]
         return np.array([upgrade - self.project_count], np.int32)
+
+    @cached_property
+    def touching(self) -> list[frozenset[int]]:
+        """By project: the other projects that share a node with it."""
+        return [
+            frozenset(
+                other
+                for node in self.project_nodes[project]
+                for other in self.blockers[node].tolist()
+            )
+            - {project}
+            for project in range(self.project_count)
+        ]
+
+    def find_sites(self, upgrades: Iterable[int]) -> list[list[int]]:
+        """Split a plan's projects into work sites: runs of projects that touch."""
+        left, sites = {upgrade for upgrade in upgrades if upgrade < self.project_count}, []
+        while left:
+            site = [left.pop()]
+            for project in site:
+                joined = self.touching[project] & left
+                left -= joined
+                site += joined
+            sites.append(site)
+        return sites
 
     def rideable(self, built: np.ndarray) -> np.ndarray:
         """Flag the arcs that are low stress or built."""

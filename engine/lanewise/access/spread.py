@@ -26,8 +26,8 @@ from lanewise.access.lanes import (
 from lanewise.access.measures import ROUNDING_MINUTES, Decay
 from lanewise.access.network import Network
 
-# Coarse on purpose: lanes that reach a node at about the same time move on together.
-BUCKETS = 16
+# Nodes wait in buckets by time left. Finer ones than these measured no faster.
+BUCKETS = 128
 BLOCKS_WORTH_A_THREAD = 4
 IDLE, LAST = -2, -1
 

@@ -2,36 +2,41 @@
 
 import numpy as np
 
+from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Found, Problem
 from lanewise.optimize.watch import Watch
 
 
 def plan_greedy(problem: Problem, watch: Watch, *, per_cost: bool = True) -> Found:
-    """Add the affordable upgrade with the best gain per cost, or gain, until none gains.
+    """Add the affordable upgrade with the best gain per cost, or gain, until none gains."""
+    draft = Draft(problem)
+    grow_greedily(draft, watch, per_cost=per_cost)
+    return Found(draft.plan)
+
+
+def grow_greedily(draft: Draft, watch: Watch, *, per_cost: bool = True) -> np.ndarray:
+    """Fill a draft, and return each candidate's gain per share of the budget when last priced.
 
     Gains can rise as a plan grows, so every gain that a step may have changed is priced again.
     """
-    network, plan, left = problem.network, set(problem.kept), problem.candidates
-    table = problem.scorer.open_table(network.mark(plan), left)
-    is_signal = (np.arange(len(network.cost)) >= network.project_count).astype(int)
-    # Projects and signals compete by the share of their own budget that they take.
-    share = np.maximum(network.cost / np.maximum(problem.limits, 1e-300)[is_signal], 1e-12)
-    gains, stale = np.zeros(len(share)), np.ones(len(share), bool)
+    problem, candidates = draft.problem, draft.problem.candidates
+    singles = candidates[:, None]
+    gains, stale = np.zeros(len(singles)), np.ones(len(singles), bool)
     while True:
-        room = problem.limits - problem.spend(plan)
-        left = left[network.cost[left] <= room[is_signal[left]]]
-        gains[left[stale[left]]] = table.gains([(u,) for u in left[stale[left]].tolist()])
-        merit = gains[left] / share[left] if per_cost else gains[left]
-        if not merit.any():
+        rows = np.flatnonzero(draft.flag_affordable(singles))
+        repriced = rows[stale[rows]]
+        gains[repriced], stale[repriced] = draft.price(singles[repriced].tolist()), False
+        merits = gains[rows] / draft.share_groups(singles[rows]) if per_cost else gains[rows]
+        must_spend = bool(problem.list_underspent(draft.plan))
+        ranked = rows[np.argsort(-merits, kind="stable")]
+        best = next((row for row in ranked if draft.fits(singles[row].tolist())), None)
+        if best is None or not (gains[best] > 0 or must_spend):
             break
-        best = int(left[merit.argmax()])
-        table.add(best)
-        stale = table.find_touched()
-        table.settle()
-        plan.add(best)
-        left = left[left != best]
-        done = problem.spend(plan)[0] / (problem.budget or 1)
-        watch.report("Adding the best projects", fraction=done, best=plan)
-        if watch.expired():
-            break
-    return Found(frozenset(plan))
+        draft.add(singles[best].tolist())
+        stale |= draft.table.find_touched()[candidates]
+        if not problem.list_underspent(draft.plan):
+            done = problem.spend(draft.plan)[0] / (problem.budget or 1)
+            watch.report("Adding the best projects", fraction=done / 10, best=draft.plan)
+            if watch.expired():
+                break
+    return gains / np.maximum(problem.network.cost[candidates] / (problem.budget or 1), 1e-9)
