@@ -1,0 +1,87 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from lanewise_backend.api.page import PAGE
+from tests.browser.village import write_village
+from tests.conftest import skip_without
+from tests.services import (  # noqa: F401
+    Deployment,
+    Server,
+    deployment,
+    postgres,
+    redis_server,
+    server,
+)
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PATIENCE_MS = 180_000  # the first plan ever made compiles the scorer
+
+
+@pytest.fixture(scope="package")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    skip_without("Chromium", found=program)
+    skip_without("the built page (./run test builds it)", found=(PAGE / "index.html").is_file())
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def console_errors():
+    """A test that provokes a refusal, which Chromium logs, checks and clears this list."""
+    return []
+
+
+@pytest.fixture
+def page(browser, console_errors):
+    """A new window. The test fails if the page logs an error or asks another host for anything."""
+
+    def watch_console(message):
+        if message.type == "error":
+            console_errors.append(message.text)
+
+    def watch_request(request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:")):
+            console_errors.append(f"asked for {request.url}")
+
+    size = {"width": 1280, "height": 800}
+    with browser.new_context(viewport=size, reduced_motion="reduce") as context:
+        context.set_default_timeout(PATIENCE_MS)
+        window = context.new_page()
+        window.on("console", watch_console)
+        window.on("request", watch_request)
+        window.on("pageerror", lambda error: console_errors.append(str(error)))
+        yield window
+    assert console_errors == []
+
+
+@pytest.fixture(scope="package")
+def app(browser, tmp_path_factory):
+    """One embedded server for the tests that need no restart. It starts with the demo town."""
+    data_dir = tmp_path_factory.mktemp("app") / "data"
+    env = {key: value for key, value in os.environ.items() if not key.endswith("_URL")}
+    env |= {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_TILE_URL": ""}
+    service = Server(Deployment("embedded", data_dir, env))
+    try:
+        service.start()
+        yield service
+    finally:
+        service.stop()
+
+
+@pytest.fixture
+def village(tmp_path):
+    """Named apart, so that each test on a shared server has a study of its own."""
+    return write_village(tmp_path / "village", name=f"Village {tmp_path.name}")

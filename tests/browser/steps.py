@@ -1,0 +1,59 @@
+"""What a planner does on the page, and what they look at."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+FRONTEND = Path(__file__).resolve().parents[2] / "frontend"
+
+
+def choose_files(page, files):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose files").click()
+    chooser.value.set_files(files)
+
+
+def add_study(page, server, folder):
+    page.goto(f"{server.url}/#/studies")
+    choose_files(page, sorted(folder.iterdir()))
+    wait_for_map(page)
+
+
+def wait_for_map(page):
+    expect(page.get_by_role("application")).to_have_attribute("aria-busy", "false")
+
+
+def find_budget(page):
+    return page.get_by_role("spinbutton", name="Budget,")
+
+
+def start_plan(page, budget):
+    find_budget(page).fill(str(budget))
+    page.get_by_role("button", name="Find the best plan").click()
+
+
+def find_rows(page):
+    return page.get_by_role("list", name="Projects to build").get_by_role("listitem")
+
+
+def expect_plan(page, gain, names):
+    """Wait for the finished plan, and check it in words, in the list and on the map."""
+    expect(page.get_by_role("heading", name="With this plan")).to_be_visible()
+    expect(page.get_by_role("region", name="Result").locator("strong")).to_have_text(gain)
+    expect(find_rows(page)).to_contain_text(names)
+    expect(find_rows(page)).to_have_count(len(names))
+    expect(page.locator("path.planned")).to_have_count(len(names))
+
+
+def point_at(page, shape):
+    """Move the mouse to the middle of a straight line on the map, once the map is still."""
+    expect(page.locator(".leaflet-zoom-anim, .leaflet-pan-anim")).to_have_count(0)
+    box = shape.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+def check_accessibility(page):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate((FRONTEND / "node_modules/axe-core/axe.min.js").read_text(encoding="utf-8"))
+    found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+    assert [(fault["id"], [node["html"] for node in fault["nodes"]]) for fault in found] == []
