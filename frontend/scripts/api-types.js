@@ -1,25 +1,22 @@
-// Turns the OpenAPI document on standard input into src/api/schema.d.ts.
-// With --check, fails instead if that file is out of date.
-import { readFile, writeFile } from "node:fs/promises";
-import process from "node:process";
-import { json } from "node:stream/consumers";
-import { URL } from "node:url";
-import openapiTS from "openapi-typescript";
-import ts from "typescript";
+// Writes src/api/schema.d.ts from the OpenAPI document, unless the backend is unchanged since.
+import { execFileSync } from "node:child_process";
+import { readdirSync, statSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { writeWhole } from "./files.js";
 
-const target = new URL("../src/api/schema.d.ts", import.meta.url);
-const nodes = await openapiTS(await json(process.stdin), { defaultNonNullable: false });
+const TARGET = "src/api/schema.d.ts";
+const BACKEND = "../backend/lanewise_backend";
 
-// Without the routes' descriptions, only a change of shape makes the file stale.
-const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
-const source = ts.createSourceFile("schema.d.ts", "", ts.ScriptTarget.Latest);
-const types =
-  "// Generated from the OpenAPI document by `npm run api-types`. Do not edit.\n" +
-  printer.printList(ts.ListFormat.MultiLine, ts.factory.createNodeArray(nodes), source);
+const findChange = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const sources = readdirSync(BACKEND, { recursive: true }).filter((file) => file.endsWith(".py"));
 
-if (!process.argv.includes("--check")) {
-  await writeFile(target, types);
-} else if ((await readFile(target, "utf8")).replaceAll("\r\n", "\n") !== types) {
-  process.stderr.write("The page's API types are stale. In frontend/, run: npm run api-types\n");
-  process.exitCode = 1;
+if (sources.some((file) => findChange(join(BACKEND, file)) > findChange(TARGET))) {
+  const started = new Date();
+  const { default: openapiTS, astToString } = await import("openapi-typescript");
+  const document = execFileSync("python", ["-m", "lanewise_backend.api.openapi"], {
+    maxBuffer: Infinity,
+  });
+  const types = await openapiTS(JSON.parse(document), { defaultNonNullable: false });
+  await writeWhole(TARGET, astToString(types));
+  utimesSync(TARGET, started, started);
 }

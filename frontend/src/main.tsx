@@ -11,6 +11,7 @@ import { effect } from "@preact/signals";
 import { render } from "preact";
 import { goTo, links, route } from "./state/route";
 import { scenario, studies, study } from "./state/store";
+import { Gate } from "./views/accounts/Gate";
 import { App } from "./views/App";
 
 // With only one study there is nothing to choose, so the app opens on its map.
@@ -26,4 +27,9 @@ effect(() => {
   document.title = names.filter(Boolean).join(" · ");
 });
 
-render(<App />, document.getElementById("app") as HTMLElement);
+render(
+  <Gate>
+    <App />
+  </Gate>,
+  document.getElementById("app") as HTMLElement,
+);

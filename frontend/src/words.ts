@@ -49,7 +49,8 @@ export function describeReach({ subject, what }: Headline, settings: Settings): 
   return `${reach} ${limit}${settings.measure === "cutoff" ? "" : ", nearer ones counting more"}`;
 }
 
-const describeFrom = (words: Record<string, string>) => (name: string) => words[name] ?? name;
+export const describeFrom = (words: Record<string, string>) => (name: string) =>
+  words[name] ?? name;
 
 export const describeMeasure = describeFrom({
   cutoff: "All count alike, up to the limit",
@@ -57,17 +58,6 @@ export const describeMeasure = describeFrom({
   linear: "Nearer counts more (linear)",
   rectangular: "Nearer counts more (rectangular)",
   utility: "By riders’ choice of route (utility)",
-});
-
-export const describeMethod = describeFrom({
-  auto: "Automatic",
-  search: "Search, swapping several projects at once",
-  greedy: "Greedy, best gain per cost first",
-  "greedy-gain": "Greedy, best gain first",
-  knn: "Sampled trips, nearest neighbours (kNN)",
-  regression: "Sampled trips, regression",
-  reduced: "Sampled trips alone",
-  exact: "Exact, for small studies",
 });
 
 export const describeOriginWeight = describeFrom({

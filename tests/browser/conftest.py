@@ -24,7 +24,8 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-PATIENCE_MS = 180_000  # the first plan ever made compiles the scorer
+# The first plan ever made compiles the scorer.
+PATIENCE_MS = 1000 * float(os.environ.get("LANEWISE_TEST_PATIENCE", 180))
 
 
 @pytest.fixture(scope="package")

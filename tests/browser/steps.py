@@ -1,10 +1,13 @@
 """What a planner does on the page, and what they look at."""
 
+import os
+from itertools import count
 from pathlib import Path
 
 from playwright.sync_api import expect
 
 FRONTEND = Path(__file__).resolve().parents[2] / "frontend"
+PICTURES = count(1)
 
 
 def choose_files(page, files):
@@ -52,7 +55,15 @@ def point_at(page, shape):
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
+def save_picture(page):
+    """Keep a screenshot in the folder that LANEWISE_SHOTS names, if any, for a person to review."""
+    if folder := os.environ.get("LANEWISE_SHOTS"):
+        test = os.environ["PYTEST_CURRENT_TEST"].rpartition("::test_")[2].split()[0]
+        page.screenshot(path=Path(folder) / f"{test[:40]}-{next(PICTURES)}.png")
+
+
 def check_accessibility(page):
+    save_picture(page)
     if not page.evaluate("'axe' in window"):
         page.evaluate((FRONTEND / "node_modules/axe-core/axe.min.js").read_text(encoding="utf-8"))
     found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]

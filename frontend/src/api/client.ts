@@ -2,7 +2,7 @@
 import createClient from "openapi-fetch";
 import type { components, paths } from "./schema";
 
-type Schemas = components["schemas"];
+export type Schemas = components["schemas"];
 export type Config = Schemas["ConfigOut"];
 export type Study = Awaited<ReturnType<typeof getStudy>>;
 export type Settings = Schemas["SettingsOut"];
@@ -28,9 +28,9 @@ export function toApiError(thrown: unknown): ApiError {
   return new ApiError("Something went wrong in this page. Reload it and try again.");
 }
 
-const client = createClient<paths>({ baseUrl: "." });
+export const client = createClient<paths>({ baseUrl: "." });
 
-async function unwrap<T>(
+export async function unwrap<T>(
   request: Promise<{ data?: T; error?: { detail?: unknown }; response: Response }>,
 ): Promise<T> {
   const { data, error, response } = await request.catch(() => {
@@ -44,7 +44,7 @@ async function unwrap<T>(
   throw new ApiError(message, [502, 503, 504].includes(response.status));
 }
 
-const inStudy = <Ids>(study_id: string, ids?: Ids) => ({
+export const inStudy = <Ids>(study_id: string, ids?: Ids) => ({
   params: { path: { study_id, ...(ids as Ids) } },
 });
 
@@ -52,13 +52,15 @@ export const getConfig = () => unwrap(client.GET("/api/v1/config"));
 
 export const listStudies = () => unwrap(client.GET("/api/v1/studies"));
 
-export function uploadStudy(files: File[]) {
+/** The options that send files as a form. */
+export function sendFiles(field: string, files: File[]) {
   const form = new FormData();
-  for (const file of files) form.append("files", file, file.name);
-  return unwrap(
-    client.POST("/api/v1/studies", { body: { files: [] }, bodySerializer: () => form }),
-  );
+  for (const file of files) form.append(field, file, file.name);
+  return { body: {} as never, bodySerializer: () => form };
 }
+
+export const uploadStudy = (files: File[]) =>
+  unwrap(client.POST("/api/v1/studies", sendFiles("files", files)));
 
 export const getStudy = (study: string) =>
   unwrap(client.GET("/api/v1/studies/{study_id}", inStudy(study)));

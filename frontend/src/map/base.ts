@@ -6,7 +6,7 @@ import { config, study } from "../state/store";
 
 /** Empty when there is none. A made-up town has no real place to show behind it. */
 export const baseMapUrl = computed(() =>
-  study.data.value?.made_up === false ? (config.data.value?.tile_url ?? "") : "",
+  study.data.value?.made_up ? "" : (config.data.value?.tile_url ?? ""),
 );
 
 export function addBaseMap(map: LeafletMap): () => void {

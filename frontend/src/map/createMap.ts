@@ -1,21 +1,11 @@
-/** Puts the map together. Each layer is a module that follows the state by itself. */
-import { control, Map as LeafletMap } from "leaflet";
-import type { Study } from "../api/client";
-import { addBaseMap } from "./base";
-import { addCamera, findBounds } from "./camera";
-import { addStreetNames } from "./names";
-import { addHighlights, addNewSignals, addPlan, addRules } from "./plan";
-import { addPointer } from "./pointer";
-import { StreetLayer } from "./streets";
+/** An empty map, and the means to keep layers on it. */
+import { effect } from "@preact/signals";
+import { control, layerGroup, Map as LeafletMap, type Layer } from "leaflet";
 
 /** From the bottom up. */
-const PANES = ["glow", "streets", "rules", "plan", "names", "signals"];
+const PANES = ["zones", "glow", "streets", "shade", "rules", "plan", "routes", "names", "signals"];
 
-export function createMap(
-  element: HTMLElement,
-  study: Study,
-  onLoading: (loading: boolean) => void,
-): { map: LeafletMap; destroy: () => void } {
+export function createMap(element: HTMLElement): LeafletMap {
   const map = new LeafletMap(element, {
     zoomControl: false,
     attributionControl: false,
@@ -25,31 +15,18 @@ export function createMap(
     trackResize: false,
   });
   PANES.forEach((name, order) => (map.createPane(name).style.zIndex = String(300 + order)));
-  const stopCamera = addCamera(map, study);
-  const streets = new StreetLayer(study, findBounds(study).pad(0.05))
-    .on("loading", () => onLoading(true))
-    .on("load", () => onLoading(false))
-    .addTo(map);
   control.scale({ imperial: false }).addTo(map);
   const resizing = new ResizeObserver(() => {
     if (!map.getSize().equals([element.clientWidth, element.clientHeight])) map.invalidateSize();
   });
   resizing.observe(element);
+  return map.on("unload", () => resizing.disconnect());
+}
 
-  const stops = [
-    stopCamera,
-    addBaseMap(map),
-    addStreetNames(map, streets),
-    addPlan(map),
-    addNewSignals(map),
-    addRules(map),
-    addHighlights(map),
-    addPointer(map, study),
-  ];
-  const destroy = () => {
-    resizing.disconnect();
-    for (const stop of stops) stop();
-    map.remove();
-  };
-  return { map, destroy };
+/** Keep the layers that `draw` returns on the map, drawing again when its signals change. */
+export function keepDrawn(map: LeafletMap, draw: () => Layer[]): () => void {
+  return effect(() => {
+    const group = layerGroup(draw()).addTo(map);
+    return () => void group.remove();
+  });
 }

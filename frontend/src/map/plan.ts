@@ -1,19 +1,11 @@
 /** Projects drawn over the streets: the plan, its new signals, rules and highlights. */
-import { effect } from "@preact/signals";
-import { circleMarker, layerGroup, polyline } from "leaflet";
+import { circleMarker, polyline } from "leaflet";
 import type { Layer, Map as LeafletMap, PolylineOptions } from "leaflet";
 import { rules } from "../state/draft";
 import type { Project } from "../state/projects";
 import { hovered, newSignals, planned, projects, selected } from "../state/store";
+import { keepDrawn } from "./createMap";
 import { COLOURS } from "./palette";
-
-/** Keep the layers that `draw` returns on the map, drawing again when its signals change. */
-function keepDrawn(map: LeafletMap, draw: () => Layer[]): () => void {
-  return effect(() => {
-    const group = layerGroup(draw()).addTo(map);
-    return () => void group.remove();
-  });
-}
 
 /** All casings go under all lines, so that projects which meet read as one corridor. */
 function drawCased(shown: Project[], casing: PolylineOptions, line: PolylineOptions): Layer[] {

@@ -1,6 +1,5 @@
 /** Every street, coloured by stress, painted on canvas tiles. */
 import { GridLayer, type Coords, type DoneCallback, type LatLngBounds } from "leaflet";
-import { tileUrl, type Study } from "../api/client";
 import { STRESS } from "./palette";
 import { fetchStreets, TILE_PIXELS, type Street } from "./tiles";
 
@@ -18,7 +17,7 @@ export class StreetLayer extends GridLayer {
   private readonly tiles = new Map<HTMLElement, Tile>();
 
   constructor(
-    private readonly study: Study,
+    private readonly findUrl: (z: number, x: number, y: number) => string,
     bounds: LatLngBounds,
   ) {
     super({ pane: "streets", tileSize: TILE_PIXELS, bounds, updateWhenZooming: false });
@@ -38,7 +37,7 @@ export class StreetLayer extends GridLayer {
     const { signal } = tile.request;
     this.tiles.set(canvas, tile);
     // A 512-pixel tile covers what a standard one does a zoom further out.
-    const url = tileUrl(this.study, coords.z - 1, coords.x, coords.y);
+    const url = this.findUrl(coords.z - 1, coords.x, coords.y);
     const load = () => {
       fetchStreets(url, signal).then(
         (streets) => {

@@ -1,6 +1,7 @@
 /** The plan that the user is about to ask for. It outlives a visit to another view. */
 import { computed, signal } from "@preact/signals";
 import type { Scenario, ScenarioRequest, Settings, Study } from "../api/client";
+import { AUTOMATIC, readChoice, writeChoice, type MethodChoice } from "../views/method/choice";
 import { study } from "./store";
 
 export type Rule = "keep" | "avoid";
@@ -9,7 +10,7 @@ export type Rule = "keep" | "avoid";
 export interface Draft extends Record<keyof Settings, string> {
   budget: string;
   signal_budget: string;
-  method: string;
+  method: MethodChoice;
   seconds: string;
   seed: string;
   rules: ReadonlyMap<string, Rule>;
@@ -28,7 +29,7 @@ export function readDraft({ id, settings, suggested_budget }: Study): Draft {
     ...asTyped(settings),
     budget: String(suggested_budget ?? ""),
     signal_budget: "0",
-    method: "auto",
+    method: AUTOMATIC,
     seconds: "",
     seed: "0",
     rules: new Map(),
@@ -58,7 +59,7 @@ export function copyToDraft(study: Study, { settings, optimize }: Scenario): voi
   changeDraft(study, {
     budget: String(optimize.budget),
     signal_budget: String(optimize.signal_budget),
-    method: optimize.method,
+    method: readChoice(optimize),
     seconds: String(optimize.seconds ?? ""),
     seed: String(optimize.seed),
     rules: new Map<string, Rule>([
@@ -82,7 +83,7 @@ export function buildRequest(draft: Draft): ScenarioRequest {
       max_lts: Number(draft.max_lts),
     },
     optimize: {
-      method,
+      ...writeChoice(method),
       budget: Number(draft.budget),
       signal_budget: Number(draft.signal_budget),
       seconds: draft.seconds ? Number(draft.seconds) : null,

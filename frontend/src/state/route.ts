@@ -3,6 +3,7 @@ import { signal } from "@preact/signals";
 
 export type Route = { project?: string } & (
   | { view: "home" | "studies" | "missing"; study?: undefined }
+  | { view: "import"; path: string[]; study?: undefined }
   | { view: "plan" | "scenarios"; study: string }
   | { view: "scenario"; study: string; scenario: string }
 );
@@ -19,9 +20,11 @@ function readAddress(): URL {
 
 function readRoute(): Route {
   const { pathname, searchParams } = readAddress();
-  const [root, study, section, scenario] = pathname.split("/").filter(Boolean);
+  const [root, ...path] = pathname.split("/").filter(Boolean);
+  const [study, section, scenario] = path;
   const project = searchParams.get("project") ?? undefined;
   if (!root) return { view: "home" };
+  if (root === "import") return { view: "import", path };
   if (root !== "studies") return { view: "missing" };
   if (!study) return { view: "studies" };
   if (!section) return { view: "plan", study, project };
@@ -36,6 +39,7 @@ addEventListener("hashchange", () => (route.value = readRoute()));
 
 export const links = {
   studies: () => "#/studies",
+  import: (...path: string[]) => ["#/import", ...path].join("/"),
   plan: (study: string) => `#/studies/${study}`,
   scenarios: (study: string) => `#/studies/${study}/scenarios`,
   scenario: (study: string, scenario: string) => `#/studies/${study}/scenarios/${scenario}`,

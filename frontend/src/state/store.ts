@@ -1,6 +1,7 @@
 /** What the server knows about the view in the address bar. Views and map layers both read it. */
 import { computed, effect, signal } from "@preact/signals";
 import * as api from "../api/client";
+import { isAdmitted } from "./access";
 import { loadProjects, type Project } from "./projects";
 import { createResource } from "./resource";
 import { route } from "./route";
@@ -11,14 +12,20 @@ const LIST_MS = 2000;
 export const isActive = (job: api.Job | null): boolean =>
   job?.state === "queued" || job?.state === "running";
 
-export const config = createResource(() => "config", api.getConfig);
+export const config = createResource(
+  () => (isAdmitted.value ? "config" : undefined),
+  api.getConfig,
+);
 
 export const studies = createResource(
-  () => (route.value.study ? undefined : route.value.view),
+  () => (isAdmitted.value && !route.value.study ? route.value.view : undefined),
   api.listStudies,
 );
 
-export const study = createResource(() => route.value.study, api.getStudy);
+export const study = createResource(
+  () => (isAdmitted.value ? route.value.study : undefined),
+  api.getStudy,
+);
 
 const readStudyId = () => study.data.value?.id;
 

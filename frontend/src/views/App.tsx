@@ -4,6 +4,10 @@ import { links, route } from "../state/route";
 import { isOffline, studies, study } from "../state/store";
 import { Empty } from "../ui/Empty";
 import { Loaded } from "../ui/Loaded";
+import { AccountMenu } from "./accounts/AccountMenu";
+import { Sharing } from "./accounts/Sharing";
+import { WorkerNotice } from "./accounts/WorkerNotice";
+import { ImportPage } from "./import/ImportPage";
 import { Studies } from "./studies/Studies";
 import { Workbench } from "./Workbench";
 
@@ -29,6 +33,9 @@ export function App() {
             <CloudOff size={14} /> No connection to the server. Trying again…
           </span>
         )}
+        <WorkerNotice />
+        {open && <Sharing study={open} />}
+        <AccountMenu />
       </header>
       <main>
         <View />
@@ -48,6 +55,8 @@ function View() {
       );
     case "studies":
       return <Studies />;
+    case "import":
+      return <ImportPage path={route.value.path} />;
     case "missing":
       return (
         <Empty icon={SearchX} title="This link leads nowhere">

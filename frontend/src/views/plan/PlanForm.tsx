@@ -7,11 +7,12 @@ import { NumberField, SelectField } from "../../ui/Field";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/useAction";
 import * as words from "../../words";
+import { MethodSettings } from "../method/MethodSettings";
 import { Rules } from "./Rules";
 
 export function PlanForm({ study, config }: { study: Study; config: Config }) {
   const draft = readDraft(study);
-  const bind = (field: Exclude<keyof Draft, "rules">) => ({
+  const bind = (field: Exclude<keyof Draft, "rules" | "method">) => ({
     value: draft[field],
     onChange: (value: string) => changeDraft(study, { [field]: value }),
   });
@@ -87,11 +88,11 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
                 {...bind("origin_weight")}
               />
             )}
-            <SelectField
-              label="Method"
-              choices={config.methods}
-              describe={words.describeMethod}
-              {...bind("method")}
+            <MethodSettings
+              study={study}
+              config={config}
+              value={draft.method}
+              onChange={(method) => changeDraft(study, { method })}
             />
             <div class="pair">
               <NumberField
@@ -106,7 +107,7 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
           </Disclosure>
         </div>
       </div>
-      <footer class="stack tight">
+      <footer class="panel-foot stack tight">
         <Notice tone="error">{start.error}</Notice>
         <button class="button primary" aria-busy={start.busy}>
           {start.busy && <span class="spinner" />} Find the best plan

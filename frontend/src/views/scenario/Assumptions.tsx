@@ -2,6 +2,8 @@ import { Fragment } from "preact";
 import type { Scenario, Study } from "../../api/client";
 import { Disclosure } from "../../ui/Disclosure";
 import * as words from "../../words";
+import { describeMethod } from "../method/choice";
+import { MethodDetails } from "../method/MethodDetails";
 
 export function Assumptions({ study, scenario }: { study: Study; scenario: Scenario }) {
   const { settings, optimize, result } = scenario;
@@ -16,7 +18,7 @@ export function Assumptions({ study, scenario }: { study: Study; scenario: Scena
     "Signal budget": optimize?.signal_budget,
     Kept: optimize?.keep.length && words.count(optimize.keep.length, "project"),
     "Ruled out": optimize?.avoid.length && words.count(optimize.avoid.length, "project"),
-    Method: method && words.describeMethod(method),
+    Method: method && describeMethod(method),
     "Search time": result?.seconds && words.count(Math.ceil(result.seconds), "second"),
     "Random seed": optimize && String(optimize.seed),
     Made: words.formatDate(scenario.created_at),
@@ -35,6 +37,7 @@ export function Assumptions({ study, scenario }: { study: Study; scenario: Scena
             ))}
         </dl>
       </Disclosure>
+      <MethodDetails study={study} scenario={scenario} />
     </div>
   );
 }

@@ -6,6 +6,7 @@ import { DeleteButton } from "../../ui/DeleteButton";
 import { Empty } from "../../ui/Empty";
 import { Loaded } from "../../ui/Loaded";
 import { count, formatDate } from "../../words";
+import { ImportCard } from "../import/ImportCard";
 import { Upload } from "./Upload";
 
 export function Studies() {
@@ -38,7 +39,11 @@ export function Studies() {
           }
         </Loaded>
       </section>
-      <Upload />
+      <section class="stack" aria-label="Add a study">
+        <h2>Add a study</h2>
+        <ImportCard />
+        <Upload />
+      </section>
     </div>
   );
 }

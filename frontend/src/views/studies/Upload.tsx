@@ -28,8 +28,7 @@ export function Upload() {
   };
 
   return (
-    <section class="stack" aria-label="Add a study">
-      <h2>Add a study</h2>
+    <>
       <div class="drop" data-over={over} onDragOver={drag} onDragLeave={drag} onDrop={drag}>
         {upload.busy ? <span class="spinner" /> : <UploadIcon size={24} strokeWidth={1.6} />}
         <strong role="status">
@@ -51,7 +50,7 @@ export function Upload() {
           </>
         )}
       </Notice>
-    </section>
+    </>
   );
 }
 

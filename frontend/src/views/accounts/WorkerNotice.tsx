@@ -1,0 +1,3 @@
+export function WorkerNotice() {
+  return null;
+}

@@ -1,0 +1,3 @@
+export function ImportCard() {
+  return null;
+}
