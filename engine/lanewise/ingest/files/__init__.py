@@ -1,0 +1,1 @@
+"""Opening users' files safely, as layers of shapes and text."""

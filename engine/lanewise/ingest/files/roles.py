@@ -1,0 +1,176 @@
+"""Guessing what each column is for, from its name and its contents."""
+
+import re
+import unicodedata
+
+from lanewise.errors import StudyError
+from lanewise.ingest.options import Options
+from lanewise.study.cells import NO_VALUE, is_number, loosen_name
+from lanewise.study.tables import Table
+
+# Patterns are tried in order against a whole name, in lower case with "_" between its words.
+PLACE = {
+    "geometry": [r"(the_)?geom(etry)?|wkt.*|.*_wkt|shape|geometri[ae]"],
+    "lon": [
+        r"lon|lng|longitude?|long|longitudine|laengengrad|langengrad",
+        r"x|easting|east|rechtswert|x_?coord\w*|coord\w*_x|(point|centroid|center|centre)_?x",
+        r"(.*_)?(lon|lng|long|longitude|easting)(_.*)?|intptlon\d*|.*_x|x_.*|bng_e",
+    ],
+    "lat": [
+        r"lat|latitude?|latitudine|breitengrad",
+        r"y|northing|north|hochwert|y_?coord\w*|coord\w*_y|(point|centroid|center|centre)_?y",
+        r"(.*_)?(lat|latitude|northing)(_.*)?|intptlat\d*|.*_y|y_.*|bng_n",
+    ],
+}
+NAME = [
+    r"name|(full|street|st|road|rd|lf|linear)_?(name|nam|nm)(_full)?|street|road",
+    r"strassen?(name)?|nom|nome|nombre|naam|straatnaam|logradouro|label|(?!from|to).*name",
+]
+ROLES: dict[str, dict[str, list[str]]] = {
+    "streets": {
+        "lts_backward": [r"(lts|stress)_?(tf|ba|bwd|back\w*|rev\w*)|tf_(seg_)?(lts|stress|str)"],
+        "lts": [
+            r"lts|stress|(bike|bicycle|traffic|seg|segment|final|overall)_?(lts|stress)|blts",
+            r"(lts|stress)_?(ft|ab|fwd|forward)|ft_(seg_)?(lts|stress|str)",
+            r"(?!.*(int|cross|ped))(.*_)?(b?lts|stress).*|level_of_traffic.*",
+        ],
+        "name": NAME,
+        "road_class": [
+            r"highway|(road|rd|street|st|func\w*|f)_?(class\w*|type|system)|class\w*",
+            r"(fcode|feature_code|class|type)_desc\w*|hierarchy|strassenklasse|klasse|category|type",
+        ],
+        "oneway": [r"one_?way|einbahn\w*|sens_unique", r"one_?way.*|(traffic|travel|traf)_?dir\w*"],
+        "speed": [
+            r"(max|posted|post)?_?(speed|spd)_?(limit|lim|lmt)?(_?(mph|kmh|kph|km_h))?",
+            r"(?!.*(assumed|bike|type|source)).*(speed|spd).*|v_?max|tempo\w*|vitesse\w*|velocid\w*",
+        ],
+        "lanes": [
+            r"(n|no|num|nbr|number|total|thru|through|travel)?_?(of_)?lanes(_?\d| ?count)?",
+            r"(?!.*(assumed|bike|bus|turn|park|width)).*(lanes|lane_?co?u?nt).*|fahrstreifen|spuren",
+        ],
+        "volume": [r"a?adt|aadf|awdt|dtv|tmja|volume", r"(.*_)?(a?adt|volume|vol|traffic)(_?\d+)?"],
+        "facility": [
+            r"(bike|bicycle|cycle|cycling)_?(fac\w*|lanes?|infra\w*|type|way\w*)|facility\w*|fac_type",
+            r"cp_type|infra\w*|radweg\w*|radverkehrsanlage",
+        ],
+        "parking": [r"(on_?street_)?parking(_lanes?)?|parken"],
+        "bridge": [r"(is_)?(bridge|overpass|brunnel)|bru(e)?cke|pont|ponte"],
+        "tunnel": [r"(is_)?(tunnel|underpass)"],
+        "from_level": [r"(f|from)_?(z_?lev\w*|elev\w*|level\w*)"],
+        "to_level": [r"(t|to)_?(z_?lev\w*|elev\w*|level\w*)"],
+        "level": [r"layer|z_?level|level|grade_?sep\w*"],
+    },
+    "zones": {
+        "id": [
+            r"zone|zone_?id|[wh]_geocode|geo_?id\d*|geocode|gisjoin",
+            r"id|taz\w*|[a-z]+uid|[a-z]+\d\dcd|code|fips",
+            r"(?!object|orig_f|f_?id).*(id|code|key|nr|nummer|number)\d*|tract|block\w*",
+        ],
+        "population": [
+            r"population|pop|residents|bevo(e)?lkerung|einwohner\w*|poblacion|populacao"
+            r"|popolazione|habitant\w*|inwoners|people|persons|inhabitants",
+            r"(tot(al)?|census)_?pop\w*|pop(ulation)?_?(tot(al)?|\d+)|p1_001n|b01003_001e|p0010001",
+            r"(?!.*(dens|pct|perc|share|rate|km|sq))(.*_)?(pop|population|residents)(_.*)?",
+        ],
+        "jobs": [
+            r"jobs?|employment|emp|employees|arbeitspla(e)?tze|emplois?|empleos?|empregos?|addetti",
+            r"(tot(al)?|census)_?(jobs?|emp\w*)|(jobs?|emp|employment)_?(tot(al)?|\d+)",
+            r"(?!.*(dens|pct|perc|share|rate|km|sq))(.*_)?(jobs?|employment|workplaces?)(_.*)?",
+        ],
+    },
+    "projects": {
+        "id": [r"project|proj(ect)?_?(id|no|num\w*|code)", r"id"],
+        "name": [r"proj(ect)?_?(name|title)|title|corridor", *NAME, r"descr\w*"],
+        "cost": [r"cost|kosten|cout|costo|custo", r"(?!.*(per|unit)).*(cost|budget|estimate).*"],
+    },
+    "signals": {},
+    "boundary": {"name": [r"(area|ward|district)_?name", *NAME, r"descr\w*", r"id|code"]},
+}
+NUMERIC = {"lon", "lat", "population", "jobs", "cost", "volume", "level", "from_level", "to_level"}
+WKT = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*[ZM]*\s*\(", re.IGNORECASE)
+
+
+def list_roles(role: str) -> list[str]:
+    """Name the roles that columns of an input such as "streets" can have."""
+    return [*ROLES[role], *PLACE]
+
+
+def assign_roles(
+    table: Table, role: str, options: Options, *, needs_shapes: bool
+) -> dict[str, str]:
+    """Return role -> column: the user's choices, then guesses for the rest."""
+    given = _read_choices(table, role, options)
+    roles = {key: column for key, column in given.items() if column}
+    names = {column: _spell_name(column) for column in table.rows.columns}
+    guesses = _guess_by_contents(table, role, names, needs_shapes=needs_shapes)
+    for key, patterns in {**(PLACE if needs_shapes else {}), **ROLES[role]}.items():
+        matches = (
+            column
+            for pattern in patterns
+            for column, name in names.items()
+            if re.fullmatch(pattern, name) and _fits(table, column, key, role)
+        )
+        for column in [guesses[key]] if key in guesses else matches:
+            if key not in given and column not in roles.values():
+                roles[key] = column
+                break
+    if "lon" in given or "lat" in given:
+        roles.pop("geometry", None)
+    return roles
+
+
+def _read_choices(table: Table, role: str, options: Options) -> dict[str, str]:
+    columns = {loosen_name(column): column for column in table.rows.columns}
+    own = options.columns.get(table.file, {})
+    chosen = {}
+    for key, column in {**options.columns.get(role, {}), **own}.items():
+        if key not in list_roles(role):
+            raise StudyError(
+                f"The {role} have no role '{key}'. Use: {', '.join(list_roles(role))}."
+            )
+        found = column if column in table.rows or not column else columns.get(loosen_name(column))
+        if found is not None:
+            chosen[key] = found
+        elif key in own or role != "zones":  # it may be in another of the zones' files
+            raise refuse_column(column, [table])
+    return chosen
+
+
+def refuse_column(column: str, tables: list[Table]) -> StudyError:
+    """Return the error for a chosen column that none of the tables has."""
+    listed = ", ".join(name for table in tables for name in table.rows.columns[:60])
+    files = " or ".join(table.file for table in tables)
+    return StudyError(f"There is no column '{column}' in {files}. Choose from: {listed}.")
+
+
+def _spell_name(column: str) -> str:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", column).casefold()
+    plain = "".join(c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
+    return re.sub(r"[\W_]+", "_", plain).strip("_")
+
+
+def _guess_by_contents(
+    table: Table, role: str, names: dict[str, str], *, needs_shapes: bool
+) -> dict[str, str]:
+    guesses = {}
+    for column in names if needs_shapes else ():
+        if any(WKT.match(cell) for cell in table.rows[column].iloc[:20]):
+            guesses.setdefault("geometry", column)
+    columns = {name: column for column, name in names.items()}
+    if role == "zones" and "c000" in columns:  # LODES: all jobs, by workplace or by home
+        guesses["population" if "h_geocode" in columns else "jobs"] = columns["c000"]
+    return guesses
+
+
+def _fits(table: Table, column: str, key: str, role: str) -> bool:
+    cells = table.rows[column]
+    filled = [cell for cell in cells.unique() if cell.casefold() not in NO_VALUE][:500]
+    if not filled:
+        return False
+    if key == "id" and role == "zones":
+        return cells.nunique() > len(cells) / 2 or "geocode" in column.lower()
+    if key == "name":
+        return not all(map(is_number, filled))
+    if key == "geometry":
+        return any(map(WKT.match, filled))
+    return key not in NUMERIC or sum(map(is_number, filled)) >= len(filled) / 2

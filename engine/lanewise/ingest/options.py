@@ -1,0 +1,78 @@
+"""What an import is given. Every option is plain JSON."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import isfinite
+from os import PathLike
+from typing import Any
+
+from lanewise.errors import StudyError
+
+FilePath = str | PathLike[str]
+INPUTS = ("streets", "zones", "boundary", "signals", "projects")
+CHOICES: dict[str, tuple[str | None, ...]] = {
+    "decimal": (None, ".", ","),
+    "speed_unit": (None, "km/h", "mph"),
+    "driving_side": (None, "right", "left"),
+    "junctions": ("auto", "ends", "vertices", "crossings"),
+    "crossings": ("strict", "by-size"),
+}
+
+
+@dataclass(frozen=True)
+class Files:
+    """The files to import. Several `zones` files are joined by id to the one that has shapes."""
+
+    streets: FilePath
+    zones: Sequence[FilePath] = ()
+    boundary: FilePath | None = None
+    signals: FilePath | None = None
+    projects: FilePath | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """Corrections to the guesses, and choices. docs/importing.md explains each.
+
+    `columns`, `crs` and `layers` are keyed by an input ("streets", "zones", ...) or a file's name.
+    """
+
+    name: str | None = None
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # role -> column or ""
+    crs: Mapping[str, str] = field(default_factory=dict)
+    layers: Mapping[str, str] = field(default_factory=dict)  # a layer or a sheet
+    encoding: str | None = None
+    decimal: str | None = None
+    opportunity: str | None = None
+    buffer_metres: float = 2000
+    snap_metres: float = 500
+    riding_kmh: float = 15
+    speed_unit: str | None = None
+    driving_side: str | None = None
+    junctions: str = "auto"
+    crossings: str = "strict"
+    criteria: Mapping[str, Any] = field(default_factory=dict)  # overrides of criteria.json
+    unit_costs: Mapping[str, float] = field(default_factory=dict)  # per lane-km, by road class
+    cost_unit: str | None = None
+    credits: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        for key, choices in CHOICES.items():
+            if getattr(self, key) not in choices:
+                listed = " or ".join(repr(choice) for choice in choices if choice)
+                raise StudyError(f"'{key}' is {getattr(self, key)!r}. Use {listed}.")
+        _check_range("buffer_metres", self.buffer_metres, 0, 50_000)
+        _check_range("snap_metres", self.snap_metres, 1, 20_000)
+        _check_range("riding_kmh", self.riding_kmh, 3, 45)
+        for road_class, cost in self.unit_costs.items():
+            _check_range(f"the unit cost of {road_class}", cost, 0, 1e15)
+
+
+def choose(given: Mapping[str, Any], role: str, file: str) -> Any:
+    """Return the option given for this file by name, or else for its input, or None."""
+    return given.get(file, given.get(role))
+
+
+def _check_range(key: str, value: object, low: float, high: float) -> None:
+    if not (isinstance(value, int | float) and isfinite(value) and low <= value <= high):
+        raise StudyError(f"'{key}' is {value!r}. Give a number from {low:,g} to {high:,g}.")

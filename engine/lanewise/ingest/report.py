@@ -1,0 +1,67 @@
+"""What an import did, in words, figures and shapes for the map."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+MAP_FEATURES = 500  # of each kind, so that the report stays small enough to keep with the study
+
+
+@dataclass
+class Report:
+    """Filled in as the import goes.
+
+    `summary` and `notes` are sentences. `dropped` has a `what`, `why`, `amount` and `unit` for
+    everything left out. `features` are GeoJSON, each with a `kind` and a `label`.
+    """
+
+    summary: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    figures: dict[str, Any] = field(default_factory=dict)
+    dropped: list[dict[str, Any]] = field(default_factory=list)
+    features: list[dict[str, Any]] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list)
+
+    def drop(self, what: str, why: str, amount: float, unit: str = "") -> None:
+        """Record that something was left out, if any was."""
+        if amount:
+            amount = round(float(amount), 3) if unit == "km" else round(amount)
+            self.dropped.append({"what": what, "why": why, "amount": amount, "unit": unit})
+
+    def draw(self, kind: str, shapes: np.ndarray, labels: list[str]) -> None:
+        """Put shapes in degrees on the report's map, most important first."""
+        rounded = shapely.transform(shapes[:MAP_FEATURES], lambda xy: xy.round(5))
+        self.features += [
+            {
+                "type": "Feature",
+                "geometry": json.loads(shapely.to_geojson(shape)),
+                "properties": {"kind": kind, "label": label},
+            }
+            for shape, label in zip(rounded, labels, strict=False)
+        ]
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the report as it is kept in `study.settings.extra["import_report"]`."""
+        return {
+            "summary": self.summary,
+            "notes": self.notes,
+            "figures": self.figures,
+            "dropped": [{**item, "sentence": _describe(item)} for item in self.dropped],
+            "map": {"type": "FeatureCollection", "features": self.features},
+        }
+
+
+def count(number: float, noun: str) -> str:
+    """Write "1 zone" or "1,200 zones"."""
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+
+
+def _describe(item: dict[str, Any]) -> str:
+    amount = item["amount"]
+    if item["unit"] == "km":
+        size = f"{amount:,.1f} km" if amount >= 1 else f"{amount * 1000:.0f} m"
+        return f"{size} of {item['what']}: {item['why']}."
+    return f"{count(amount, item['what'])}: {item['why']}."
