@@ -2,12 +2,13 @@
 
 from lanewise.access import Headline, Score, score
 from lanewise.errors import LanewiseError, PlanError, StudyError
-from lanewise.optimize import METHODS, Progress, Result, plan
+from lanewise.optimize import METHODS, Area, Progress, Result, plan
 from lanewise.study import Plan, Study, load, save
 from lanewise.study.demo import make_demo_town
 
 __all__ = [
     "METHODS",
+    "Area",
     "Headline",
     "LanewiseError",
     "Plan",

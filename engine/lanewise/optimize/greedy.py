@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lanewise.optimize.areas import spread_spending
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Found, Problem
 from lanewise.optimize.watch import Watch
@@ -10,33 +11,37 @@ from lanewise.optimize.watch import Watch
 def plan_greedy(problem: Problem, watch: Watch, *, per_cost: bool = True) -> Found:
     """Add the affordable upgrade with the best gain per cost, or gain, until none gains."""
     draft = Draft(problem)
-    grow_greedily(draft, watch, per_cost=per_cost)
+    grow_greedily(draft, watch, per_cost=per_cost, whole_job=True)
     return Found(draft.plan)
 
 
-def grow_greedily(draft: Draft, watch: Watch, *, per_cost: bool = True) -> np.ndarray:
+def grow_greedily(
+    draft: Draft, watch: Watch, *, per_cost: bool = True, whole_job: bool = False
+) -> np.ndarray:
     """Fill a draft, and return each candidate's gain per share of the budget when last priced.
 
     Gains can rise as a plan grows, so every gain that a step may have changed is priced again.
+    Once the time is up, the rest of the budget is spent on the prices last seen.
     """
     problem, candidates = draft.problem, draft.problem.candidates
     singles = candidates[:, None]
-    gains, stale = np.zeros(len(singles)), np.ones(len(singles), bool)
-    while True:
+    shares = draft.share_groups(singles)
+    gains, stale = draft.price(singles.tolist()), np.zeros(len(singles), bool)
+    if any(area.least for area in problem.areas):
+        draft.add(spread_spending(problem, gains))
+        stale[:] = True
+    while not (watch.expired() and watch.stopped == "cancelled"):
         rows = np.flatnonzero(draft.flag_affordable(singles))
-        repriced = rows[stale[rows]]
-        gains[repriced], stale[repriced] = draft.price(singles[repriced].tolist()), False
+        if not watch.expired():
+            repriced = rows[stale[rows]]
+            gains[repriced], stale[repriced] = draft.price(singles[repriced].tolist()), False
         merits = gains[rows] / draft.share_groups(singles[rows]) if per_cost else gains[rows]
-        must_spend = bool(problem.list_underspent(draft.plan))
         ranked = rows[np.argsort(-merits, kind="stable")]
         best = next((row for row in ranked if draft.fits(singles[row].tolist())), None)
-        if best is None or not (gains[best] > 0 or must_spend):
+        if best is None or gains[best] <= 0:
             break
         draft.add(singles[best].tolist())
         stale |= draft.table.find_touched()[candidates]
-        if not problem.list_underspent(draft.plan):
-            done = problem.spend(draft.plan)[0] / (problem.budget or 1)
-            watch.report("Adding the best projects", fraction=done / 10, best=draft.plan)
-            if watch.expired():
-                break
-    return gains / np.maximum(problem.network.cost[candidates] / (problem.budget or 1), 1e-9)
+        done = problem.spend(draft.plan)[0] / (problem.budget or 1) if whole_job else 0
+        watch.report("Adding the best projects", fraction=done, best=draft.plan)
+    return gains / shares

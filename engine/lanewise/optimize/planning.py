@@ -1,6 +1,6 @@
 """`plan`: from a study and a budget to a scored plan, by any method."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from math import isfinite
@@ -10,7 +10,8 @@ from lanewise.access import Score
 from lanewise.access.scoring import choose_measure, list_ids, score_upgrades
 from lanewise.errors import PlanError
 from lanewise.optimize.greedy import plan_greedy
-from lanewise.optimize.problem import Found, Problem, Upgrades, pose_problem
+from lanewise.optimize.problem import Found, Problem, Upgrades
+from lanewise.optimize.request import Area, GroupWeights, pose_problem
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.warm_up import warm_up
 from lanewise.optimize.watch import Progress, Watch
@@ -46,6 +47,9 @@ def plan(
     opportunity: str | None = None,
     keep: Iterable[str] = (),
     avoid: Iterable[str] = (),
+    site_cost: float = 0,
+    areas: Sequence[Area] = (),
+    group_weights: GroupWeights | None = None,
     start: Plan | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -58,10 +62,22 @@ def plan(
     The search stops after `seconds` or `iterations`, whichever comes first (60 seconds if neither
     is given), and begins from `start` if that is better than greedy's plan. When `cancelled()`
     turns true, the best plan so far is returned.
+
+    Each run of touching projects takes `site_cost` from the budget. `group_weights`, such as
+    `{"quintile": {"5": 2}}`, steer the choice by a column of the zones; the score stays unweighted.
     """
     _check_options(method, seconds, iterations, seed)
     study = choose_measure(study, measure, opportunity)
-    problem = pose_problem(study, budget, signal_budget=signal_budget, keep=keep, avoid=avoid)
+    problem = pose_problem(
+        study,
+        budget,
+        signal_budget=signal_budget,
+        keep=keep,
+        avoid=avoid,
+        site_cost=site_cost,
+        areas=areas,
+        group_weights=group_weights,
+    )
     starts = [] if start is None else [_read_start(problem, start)]
     method = "search" if method == "auto" else method
     if method == "search" and seconds is None and iterations is None:
@@ -87,7 +103,7 @@ def plan(
         method=method,
         seconds=took,
         stopped=watch.stopped,
-        bound=found.bound,
+        bound=None if group_weights else found.bound,
         notes=found.notes + _explain_no_gain(scored, watch),
         details=found.details,
     )

@@ -3,17 +3,14 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import inf, isfinite
+from math import inf
 from typing import Any
 
 import numpy as np
 
-from lanewise.access import prepare_scorer
 from lanewise.access.network import Network
 from lanewise.access.scorer import Scorer
-from lanewise.access.scoring import list_ids
-from lanewise.errors import PlanError
-from lanewise.study import Plan, Study
+from lanewise.study import Study
 
 Upgrades = frozenset[int]
 SLACK = 1e-9  # relative: costs that add up to the budget exactly must fit
@@ -90,56 +87,3 @@ class Found:
     bound: float | None = None
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)  # fit for JSON
-
-
-def pose_problem(
-    study: Study,
-    budget: float,
-    *,
-    signal_budget: float = 0,
-    keep: Iterable[str] = (),
-    avoid: Iterable[str] = (),
-) -> Problem:
-    """Turn a request into a problem, or raise PlanError to explain why it has no answer."""
-    for name, amount in (("budget", budget), ("signal budget", signal_budget)):
-        if not (isfinite(amount) and amount >= 0):
-            raise PlanError(f"The {name} is {amount:g}. Give a number of 0 or more.")
-    scorer = prepare_scorer(study)
-    network, unit = scorer.network, study.settings.cost_unit
-    kept, avoided = (frozenset(network.find_upgrades(Plan(list_ids(i)))) for i in (keep, avoid))
-    if both := network.name_upgrades(kept & avoided).projects:
-        raise PlanError(f"Project {', '.join(both)} is both kept and ruled out. Choose one.")
-
-    kept_cost = float(network.cost[sorted(kept)].sum())
-    if kept_cost > budget * (1 + SLACK):
-        raise PlanError(
-            f"The kept projects cost {kept_cost:,.10g} {unit}, more than the budget of "
-            f"{budget:,.10g}. Raise the budget or keep fewer projects."
-        )
-    useful = np.concatenate(
-        [
-            np.diff(network.project_arcs.start) > 0,
-            ~network.crossable(network.mark(kept)) & (signal_budget > 0),
-        ]
-    ) & ~network.mark(kept | avoided)
-    room = np.repeat(
-        [budget * (1 + SLACK) - kept_cost, signal_budget * (1 + SLACK)],
-        [network.project_count, network.node_count],
-    )
-    candidates = np.flatnonzero(useful & (network.cost <= room))
-    if not len(candidates) and not kept:
-        raise PlanError(_explain_nothing_fits(network, useful, budget, unit))
-    return Problem(study, scorer, float(budget), float(signal_budget), kept, candidates)
-
-
-def _explain_nothing_fits(network: Network, useful: np.ndarray, budget: float, unit: str) -> str:
-    costs = network.cost[: network.project_count][useful[: network.project_count]]
-    if not len(costs):
-        return (
-            "There is no project to choose from: each is ruled out or has no high-stress link. "
-            "Rule fewer out, or add projects to the study."
-        )
-    return (
-        f"A budget of {budget:,.10g} {unit} is too small for any project: the cheapest costs "
-        f"{costs.min():,.10g} {unit}. Raise the budget."
-    )

@@ -1,12 +1,15 @@
 """One thread of the search: it frees part of a plan, then rebuilds that part many times."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, count
 
 import numpy as np
 
 from lanewise.optimize.catalogue import Catalogue
 from lanewise.optimize.draft import Draft
-from lanewise.optimize.problem import Upgrades
+from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.routes import find_missing_groups
 from lanewise.optimize.watch import Watch
 
@@ -14,6 +17,8 @@ MOVES_PER_EPISODE = 10
 SHORTLIST = 300  # groups that one episode considers
 REPRICED_AT_ONCE = 6
 KICK_CHANCE = 0.6
+EPISODES_PER_SCOUTING = 6
+HEAT = 0.07  # a typical step back, as a share of the average upgrade's gain
 BETTER = 1 + 1e-6  # the table's sums are 32-bit floats
 
 
@@ -26,11 +31,37 @@ class Rated:
 
 
 class Walker:
-    def __init__(self, draft: Draft, catalogue: Catalogue, rng: np.random.Generator) -> None:
-        self.draft, self.catalogue, self.rng = draft, catalogue, rng
-        self.problem = draft.problem
-        self.current = self.best = Rated(self.problem.kept, -np.inf)
+    def __init__(
+        self, problem: Problem, catalogue: Catalogue, rng: np.random.Generator, draft: Draft | None
+    ) -> None:
+        self.problem, self.catalogue, self.rng = problem, catalogue, rng
+        self.current = self.best = Rated(problem.kept, -np.inf)
         self.moves = 0
+        self._given = draft
+
+    @cached_property
+    def draft(self) -> Draft:
+        """Opened on first use, so on the walker's own thread."""
+        return self._given or Draft(self.problem)
+
+    def anneal(
+        self,
+        start: Upgrades,
+        rivals: list[Upgrades],
+        find_progress: Callable[[], float],
+        watch: Watch,
+    ) -> None:
+        """Walk from a plan, taking fewer steps back as the progress goes from 0 to 1."""
+        self.take_up(start)
+        sites = [self.problem.network.find_sites(rival - start) for rival in rivals]
+        self.catalogue.enter(tuple(sorted(site)) for site in chain.from_iterable(sites))
+        heat = HEAT * self.rng.lognormal(0, 0.7) * max(self.best.gain, 0) / (len(start) or 1)
+        for episode in count():
+            if (progress := find_progress()) >= 1:
+                return
+            if episode % EPISODES_PER_SCOUTING == 0:
+                self.scout()
+            self.run_episode(heat * (1 - progress), watch)
 
     def take_up(self, plan: Upgrades) -> None:
         """Move to a plan, first dropping its least hopeful upgrades if it costs too much."""
@@ -73,7 +104,9 @@ class Walker:
         for move in range(MOVES_PER_EPISODE):
             held = forced if move < MOVES_PER_EPISODE // 2 else []
             part = [u for u in outcome.plan.difference(fixed, held, self.problem.kept)]
-            kept, dropped = self._ruin(sorted(part), [*fixed, *held], gently=bool(held) and not move)
+            kept, dropped = self._ruin(
+                sorted(part), [*fixed, *held], gently=bool(held) and not move
+            )
             draft.become([*fixed, *held, *kept])
             self._rebuild(shortlist, noise=rng.choice([0.03, 0.1, 0.3]), dropped=dropped)
             self.moves += 1
@@ -161,7 +194,9 @@ class Walker:
         """Flag the few single upgrades nearest to each changed one, whose merits change most."""
         catalogue, flags = self.catalogue, np.zeros(len(rows), bool)
         singles = np.flatnonzero(rows < catalogue.single_count)
-        offsets = catalogue.places[rows[singles]] - catalogue.places[catalogue.row_of[changed], None]
+        offsets = (
+            catalogue.places[rows[singles]] - catalogue.places[catalogue.row_of[changed], None]
+        )
         flags[singles[np.argsort((offsets**2).sum(axis=2), axis=1)[:, :5]]] = True
         return flags
 
@@ -189,7 +224,7 @@ class Walker:
         return np.unique(np.concatenate(parts))
 
     def _list_unbuilt(self) -> np.ndarray:
-        """List the rows that the current plan lacks: whole, unless they are large."""
+        """List the rows that share no upgrade with the current plan."""
         members = self.catalogue.members[: len(self.catalogue.groups)]
         built = np.append(self.problem.network.mark(self.current.plan), False)
         return np.flatnonzero(~built[members].any(axis=1))

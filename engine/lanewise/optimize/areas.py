@@ -1,0 +1,51 @@
+"""Meeting the least that must be spent in each area."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from lanewise.errors import PlanError
+from lanewise.optimize.problem import Problem
+
+SOLVER_NODES = 2000  # a limit that repeats, unlike one in seconds
+
+
+def spread_spending(problem: Problem, gains: np.ndarray) -> list[int]:
+    """Choose projects that give every area its least, or raise PlanError if none can.
+
+    Each is charged its cost at the budget's marginal rate, less its gain alone, so that the choice
+    wastes little and leaves the rest of the budget free.
+    """
+    network, kept = problem.network, sorted(problem.kept)
+    is_project = problem.candidates < network.project_count
+    projects, gains = problem.candidates[is_project], gains[is_project]
+    # Counting a work site for every project errs on the side of fitting.
+    cost, room = network.cost[projects] + problem.site_cost, problem.limits - problem.spend(kept)
+    merits = gains / np.maximum(cost, 1e-9)
+    order = np.argsort(-merits)
+    rate = merits[order][np.cumsum(cost[order]) >= room[0]].max(initial=0)
+    waste = np.maximum(rate * cost - gains, 0) / (rate or 1) + 0.01 * cost
+
+    had = np.array([area.cost[kept].sum() for area in problem.areas])
+    least, most = np.array([(area.least, area.most) for area in problem.areas]).T
+    by_area = np.array([area.cost[projects] for area in problem.areas])
+    if len(projects):
+        solved = milp(
+            waste,
+            integrality=1,
+            bounds=Bounds(0, 1),
+            constraints=[
+                LinearConstraint(by_area, least - had, most - had),
+                LinearConstraint(cost, ub=room[0]),
+            ],
+            options={"node_limit": SOLVER_NODES, "mip_rel_gap": 0.05},
+        )
+        chosen = [] if solved.x is None else projects[solved.x > 0.5].tolist()
+    else:
+        chosen = []
+    if short := problem.list_underspent([*kept, *chosen]):
+        raise PlanError(
+            f"No set of whole projects was found that gives each of "
+            f"{', '.join(area.name for area in short[:10])} its minimum within the budget and the "
+            "areas' maximums. Lower the minimums, or raise the budget or the maximums."
+        )
+    return chosen
