@@ -170,7 +170,7 @@ def _read_json(path: Path) -> dict[str, Any]:
             f"{FORMAT}, so upgrade Lanewise to open the study."
         )
     if version != FORMAT:
-        raise StudyError(f'study.json: \'format\' is {version!r}. Give it "format": {FORMAT}.')
+        raise StudyError(f"study.json: 'format' is {version!r}. Give it \"format\": {FORMAT}.")
     return given
 
 
@@ -184,7 +184,7 @@ def _make_settings(given: dict[str, Any], zones: pd.DataFrame) -> Settings:
     keys = {field.name for field in fields(Settings)} - {"extra"}
     known = {key: given[key] for key in keys if given.get(key) is not None}
     if "name" not in known:
-        raise StudyError("study.json has no 'name'. Add one, like \"name\": \"My city\".")
+        raise StudyError('study.json has no \'name\'. Add one, like "name": "My city".')
     if "jobs" not in zones:
         known.setdefault("opportunity", "population")
     if "population" not in zones:
@@ -195,7 +195,9 @@ def _make_settings(given: dict[str, Any], zones: pd.DataFrame) -> Settings:
         elif key in ("measure", "origin_weight") and isinstance(value, str):
             known[key] = value.strip().casefold()
         elif key == "opportunity" and isinstance(value, str) and value not in zones:
-            known[key] = next((c for c in zones if loosen_name(str(c)) == loosen_name(value)), value)
+            known[key] = next(
+                (c for c in zones if loosen_name(str(c)) == loosen_name(value)), value
+            )
     try:
         return Settings(**known, extra={k: v for k, v in given.items() if k not in keys})
     except StudyError as error:

@@ -159,7 +159,9 @@ def _read_workbook(
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        names = [n for n in book.sheet_names if n.casefold() == sheet.casefold()] if sheet else shown
+        names = (
+            [n for n in book.sheet_names if n.casefold() == sheet.casefold()] if sheet else shown
+        )
         if not names:
             raise StudyError(
                 f"{file} has no sheet '{sheet}'. Its sheets are: {', '.join(book.sheet_names)}."
