@@ -22,7 +22,7 @@ import psycopg
 import pytest
 import redis
 
-from lanewise_backend.jobs.broker import QUEUE
+from lanewise_backend.jobs.broker import QUEUES
 from tests.conftest import skip_without
 
 LANEWISE = [sys.executable, "-c", "from lanewise_backend.cli import main; main()"]
@@ -143,7 +143,7 @@ class Redis(Service):
 
     def count_messages(self):
         with redis.Redis.from_url(self.url) as client:
-            return client.llen(QUEUE)
+            return client.llen(QUEUES["default"])
 
 
 @dataclass

@@ -23,6 +23,10 @@ class Config:
     max_upload_bytes: int
     max_unpacked_bytes: int
     lease_seconds: float  # a running job that is silent for this long is lost
+    visibility_seconds: float  # after this, Redis delivers a running job's message again
+    max_jobs: int  # unfinished ones for each user
+    max_cache_bytes: int  # of blobs that can be made again
+    accounts: bool
 
 
 def read_config(*, data_dir: Path | None = None, env: Mapping[str, str] = os.environ) -> Config:
@@ -37,7 +41,11 @@ def read_config(*, data_dir: Path | None = None, env: Mapping[str, str] = os.env
         tile_attribution=attribution if tile_url else "",
         max_upload_bytes=int(_read_number(env, "LANEWISE_MAX_UPLOAD_MB", 500) * MEGABYTE),
         max_unpacked_bytes=int(_read_number(env, "LANEWISE_MAX_UNPACKED_MB", 1000) * MEGABYTE),
-        lease_seconds=_read_number(env, "LANEWISE_JOB_LEASE_SECONDS", 20),
+        lease_seconds=_read_number(env, "LANEWISE_JOB_LEASE_SECONDS", 30),
+        visibility_seconds=_read_number(env, "LANEWISE_VISIBILITY_SECONDS", 3600),
+        max_jobs=int(_read_number(env, "LANEWISE_MAX_JOBS_PER_USER", 20)),
+        max_cache_bytes=int(_read_number(env, "LANEWISE_MAX_CACHE_MB", 2000) * MEGABYTE),
+        accounts=False,
     )
 
 

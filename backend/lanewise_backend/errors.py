@@ -7,6 +7,18 @@ class NotFoundError(LanewiseError):
     """No such study, scenario or job."""
 
 
+class SignInError(LanewiseError):
+    """The caller is not signed in, or cannot be."""
+
+
+class ForbiddenError(LanewiseError):
+    """The caller's role does not allow it."""
+
+
+class TooManyError(LanewiseError):
+    """Too many jobs or sign-in attempts for now."""
+
+
 class ConflictError(LanewiseError):
     """Someone else changed it first."""
 

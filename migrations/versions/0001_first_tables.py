@@ -1,4 +1,4 @@
-"""Studies with their tables, scenarios and jobs."""
+"""Studies with their tables, scenarios, accounts, jobs and blobs."""
 
 from typing import Any
 
@@ -19,25 +19,85 @@ def upgrade() -> None:
         "studies",
         *_required(name=TEXT, version=WHOLE, fingerprint=TEXT),
         *_required(settings=sa.JSON, columns=sa.JSON, summary=sa.JSON),
-        sa.UniqueConstraint("fingerprint", name="uq_studies_fingerprint"),
+        *_optional(everyone=TEXT),
+        _be_unique("studies", "fingerprint"),
     )
     _create_study_tables()
     _create_record_table(
         "scenarios",
-        *_required(study_id=TEXT, study_version=WHOLE, name=TEXT, revision=WHOLE, settings=sa.JSON),
-        *_optional(optimize=sa.JSON, result=sa.JSON),
+        *_required(study_id=TEXT, study_version=WHOLE, name=TEXT, notes=TEXT, revision=WHOLE),
+        *_required(settings=sa.JSON, analyses=sa.JSON),
+        *_optional(proposal=sa.JSON, optimize=sa.JSON, result=sa.JSON, deleted_at=TIME),
         _belong_to("scenarios", "study_id", "studies"),
         indexed=("study_id",),
     )
+    _create_account_tables()
+    _create_job_tables()
+    _create_blob_tables()
+
+
+def _create_account_tables() -> None:
+    _create_record_table(
+        "users",
+        *_required(username=TEXT, name=TEXT, password_hash=TEXT),
+        *_required(is_admin=sa.Boolean, is_active=sa.Boolean),
+        _be_unique("users", "username"),
+    )
+    _create_record_table(
+        "credentials",
+        *_required(kind=TEXT, digest=TEXT, name=TEXT),
+        *_optional(user_id=TEXT, study_id=TEXT, expires_at=TIME),
+        _be_unique("credentials", "digest"),
+        _belong_to("credentials", "user_id", "users"),
+        _belong_to("credentials", "study_id", "studies"),
+        indexed=("user_id", "study_id"),
+    )
+    _create_record_table(
+        "sign_in_attempts", *_required(username=TEXT, address=TEXT), indexed=("username", "address")
+    )
+    op.create_table(
+        "members",
+        *_required(study_id=TEXT, user_id=TEXT, role=TEXT),
+        sa.PrimaryKeyConstraint("study_id", "user_id", name="pk_members"),
+        _belong_to("members", "study_id", "studies"),
+        _belong_to("members", "user_id", "users"),
+    )
+    _create_indexes("members", ("study_id", "user_id"))
+
+
+def _create_job_tables() -> None:
     _create_record_table(
         "jobs",
-        *_required(study_id=TEXT, kind=TEXT, arguments=sa.JSON, state=TEXT, stage=TEXT),
-        *_required(fraction=NUMBER, attempts=WHOLE, cancel_requested=sa.Boolean),
-        *_optional(scenario_id=TEXT, best=sa.JSON, error=TEXT, claim=TEXT),
-        *_optional(sent_at=NUMBER, heartbeat_at=NUMBER, ended_at=TIME),
+        *_required(kind=TEXT, arguments=sa.JSON, state=TEXT, stage=TEXT, fraction=NUMBER),
+        *_required(attempts=WHOLE, cancel_requested=sa.Boolean, round=WHOLE, position=WHOLE),
+        *_optional(user_id=TEXT, study_id=TEXT, study_version=WHOLE, scenario_id=TEXT),
+        *_optional(analysis=TEXT, best=sa.JSON, error=TEXT, claim=TEXT),
+        *_optional(sent_to=TEXT, sent_at=NUMBER, heartbeat_at=NUMBER, ended_at=TIME),
+        *_optional(fan_out=sa.JSON, parent_id=TEXT, parent_round=WHOLE),
+        _belong_to("jobs", "user_id", "users"),
         _belong_to("jobs", "study_id", "studies"),
         _belong_to("jobs", "scenario_id", "scenarios"),
-        indexed=("study_id", "scenario_id", "state"),
+        _belong_to("jobs", "parent_id", "jobs"),
+        indexed=("user_id", "study_id", "scenario_id", "parent_id", "state"),
+    )
+    _create_record_table("workers", *_required(queue=TEXT, kinds=sa.JSON, heartbeat_at=NUMBER))
+
+
+def _create_blob_tables() -> None:
+    _create_record_table(
+        "blobs",
+        *_required(shelf=TEXT, key=TEXT, keep=TEXT, size=sa.BigInteger, about=sa.JSON),
+        *_optional(study_id=TEXT, user_id=TEXT),
+        _be_unique("blobs", "shelf", "key"),
+        _belong_to("blobs", "study_id", "studies"),
+        _belong_to("blobs", "user_id", "users"),
+        indexed=("study_id", "user_id"),
+    )
+    op.create_table(
+        "blob_parts",
+        *_required(blob_id=TEXT, position=WHOLE, content=sa.LargeBinary),
+        sa.PrimaryKeyConstraint("blob_id", "position", name="pk_blob_parts"),
+        _belong_to("blob_parts", "blob_id", "blobs"),
     )
 
 
@@ -64,7 +124,11 @@ def _create_study_tables() -> None:
 def _create_record_table(table: str, *parts: Any, indexed: tuple[str, ...] = ()) -> None:
     key = sa.PrimaryKeyConstraint("id", name=f"pk_{table}")
     op.create_table(table, *_required(id=TEXT, created_at=TIME), *parts, key)
-    for column in indexed:
+    _create_indexes(table, indexed)
+
+
+def _create_indexes(table: str, columns: tuple[str, ...]) -> None:
+    for column in columns:
         op.create_index(f"ix_{table}_{column}", table, [column])
 
 
@@ -90,6 +154,10 @@ def _required(**types: Any) -> list[sa.Column[Any]]:
 
 def _optional(**types: Any) -> list[sa.Column[Any]]:
     return [sa.Column(name, kind) for name, kind in types.items()]
+
+
+def _be_unique(table: str, *columns: str) -> sa.UniqueConstraint:
+    return sa.UniqueConstraint(*columns, name=f"uq_{table}_{columns[0]}")
 
 
 def _belong_to(table: str, column: str, owner: str) -> sa.ForeignKeyConstraint:

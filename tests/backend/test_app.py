@@ -11,6 +11,7 @@ from tests.backend.towns import list_files, make_village
 from tests.services import find_free_port
 
 embedded = pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+IDLE = {"status": "degraded", "database": True, "broker": True, "workers": 0, "gpu_workers": 0}
 
 
 def open_client(deployment, **env):
@@ -19,7 +20,7 @@ def open_client(deployment, **env):
 
 
 def test_health_and_config(client):
-    assert client.get("/health").json() == {"status": "ok", "database": True, "broker": True}
+    assert client.get("/health").json() == IDLE
     config = client.get("/config").json()
     assert config["tile_url"] == config["tile_attribution"] == ""
     assert "greedy" in config["methods"]
@@ -30,7 +31,7 @@ def test_without_a_broker_jobs_are_still_taken(deployment, engine):
     closed = f"redis://127.0.0.1:{find_free_port()}"
     with open_client(deployment, LANEWISE_BROKER_URL=closed) as client:
         health = client.get("/api/v1/health").json()
-        assert health == {"status": "degraded", "database": True, "broker": False}
+        assert health == IDLE | {"broker": False}
         study = client.post("/api/v1/studies", files=list_files(make_village())).json()["id"]
         reply = client.post(f"/api/v1/studies/{study}/scenarios", json={"optimize": {"budget": 2}})
         assert reply.json()["job"]["state"] == "queued"
@@ -52,7 +53,7 @@ def test_every_route_of_a_study_checks_the_study(client):
         reply = client.request(method, re.sub(r"{\w+}", "0", path.removeprefix("/api/v1")))
         assert reply.status_code == 404, path
         assert "no such study" in reply.json()["detail"]
-    assert client.get("/studies/a%00b").status_code == 422
+    assert client.get("/studies/a%00b").status_code == 404
 
 
 @embedded

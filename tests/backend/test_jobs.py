@@ -9,10 +9,11 @@ import lanewise
 from lanewise import Plan, PlanError
 from lanewise_backend.jobs import records
 from lanewise_backend.jobs.attempt import release_running_jobs, run_job
+from lanewise_backend.jobs.queue import Queue
 from lanewise_backend.store.scenarios import describe_score, store_scenario
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Job, Scenario
-from lanewise_worker.tasks import find_plan
+from lanewise_worker.tasks.plans import find_plan
 from tests.backend.towns import make_village
 from tests.services import wait_for
 
@@ -30,7 +31,12 @@ OPTIMIZE = {
 def job_id(sessions):
     with sessions() as session:
         record, _ = store_study(session, make_village())
-        options = {"name": None, "settings": {}, "optimize": OPTIMIZE}
+        options = {
+            "queue": Queue(session, None, limit=9),
+            "name": None,
+            "settings": {},
+            "optimize": OPTIMIZE,
+        }
         return store_scenario(session, record, Plan(), **options).jobs[0].id
 
 

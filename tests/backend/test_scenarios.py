@@ -1,5 +1,5 @@
 from lanewise_backend.jobs.attempt import run_job
-from lanewise_worker.tasks import find_plan
+from lanewise_worker.tasks.plans import find_plan
 from tests.backend.towns import list_files, make_village
 
 

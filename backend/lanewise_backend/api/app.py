@@ -5,14 +5,15 @@ from contextlib import ExitStack, asynccontextmanager
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
+from lanewise_backend.api.access import check_access
 from lanewise_backend.api.errors import handle_errors
 from lanewise_backend.api.guard import limit_bodies, refuse_other_sites
 from lanewise_backend.api.page import serve_page
-from lanewise_backend.api.routes import jobs, layers, scenarios, studies, system
+from lanewise_backend.api.routes import find_routers
 from lanewise_backend.api.schemas import ErrorOut
 from lanewise_backend.config import Config
 from lanewise_backend.jobs.dispatcher import Dispatcher
@@ -50,8 +51,10 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},  # or the page would call swagger.io
         generate_unique_id_function=lambda route: route.name,
     )
-    for routes in (system, studies, layers, scenarios, jobs):
-        app.include_router(routes.router, prefix="/api/v1", responses=ERRORS)
+    for router in find_routers():
+        app.include_router(
+            router, prefix="/api/v1", responses=ERRORS, dependencies=[Depends(check_access)]
+        )
     serve_page(app)
     handle_errors(app)
     app.add_middleware(GZipMiddleware, compresslevel=4)

@@ -1,4 +1,4 @@
-"""What routes ask for. Everything that belongs to a study is reached through `find_study`."""
+"""What routes ask for. A study comes from `check_access`, and its parts only through the study."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -6,13 +6,15 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 from sqlalchemy.orm import Session
 
+from lanewise_backend.accounts.roles import Caller
 from lanewise_backend.config import Config
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.jobs.dispatcher import Dispatcher
-from lanewise_backend.store.studies import NO_SUCH_STUDY
+from lanewise_backend.jobs.queue import Queue
 from lanewise_backend.store.tables import Job, Scenario, StudyRecord
 
 PathId = Annotated[str, Path(pattern=r"^[^\x00]*$")]
+_NO_SUCH_SCENARIO = "This study has no such scenario. It may have been deleted."
 
 
 async def get_config(request: Request) -> Config:
@@ -23,6 +25,14 @@ async def get_dispatcher(request: Request) -> Dispatcher:
     return request.state.dispatcher
 
 
+async def get_caller(request: Request) -> Caller:
+    return Caller(is_admin=True)
+
+
+async def get_study(request: Request, study_id: PathId) -> StudyRecord:
+    return request.state.study
+
+
 def open_session(request: Request) -> Iterator[Session]:
     with request.state.sessions() as session:
         yield session
@@ -30,24 +40,30 @@ def open_session(request: Request) -> Iterator[Session]:
 
 ConfigDep = Annotated[Config, Depends(get_config)]
 DispatcherDep = Annotated[Dispatcher, Depends(get_dispatcher)]
+CallerDep = Annotated[Caller, Depends(get_caller)]
+StudyDep = Annotated[StudyRecord, Depends(get_study)]
 SessionDep = Annotated[Session, Depends(open_session, scope="function")]
 
 
-def find_study(session: SessionDep, study_id: PathId) -> StudyRecord:
-    record = session.get(StudyRecord, study_id)
-    if record is None:
-        raise NotFoundError(NO_SUCH_STUDY)
-    session.commit()  # frees the connection while the request waits for its next thread
-    return record
+async def get_queue(
+    session: SessionDep, caller: CallerDep, config: ConfigDep, dispatcher: DispatcherDep
+) -> Queue:
+    return Queue(session, caller.user_id, limit=config.max_jobs, wake=dispatcher.wake)
 
 
-StudyDep = Annotated[StudyRecord, Depends(find_study)]
-
-
-def find_scenario(session: SessionDep, study: StudyDep, scenario_id: PathId) -> Scenario:
+def find_any_scenario(session: SessionDep, study: StudyDep, scenario_id: PathId) -> Scenario:
     scenario = session.get(Scenario, scenario_id)
     if scenario is None or scenario.study_id != study.id:
-        raise NotFoundError("This study has no such scenario. It may have been deleted.")
+        raise NotFoundError(_NO_SUCH_SCENARIO)
+    return scenario
+
+
+AnyScenarioDep = Annotated[Scenario, Depends(find_any_scenario)]  # even one in the bin
+
+
+async def find_scenario(scenario: AnyScenarioDep) -> Scenario:
+    if scenario.deleted_at:
+        raise NotFoundError(_NO_SUCH_SCENARIO)
     return scenario
 
 
@@ -58,5 +74,14 @@ def find_job(session: SessionDep, study: StudyDep, job_id: PathId) -> Job:
     return job
 
 
+def find_own_job(session: SessionDep, caller: CallerDep, job_id: PathId) -> Job:
+    job = session.get(Job, job_id)
+    if job is None or job.study_id or job.user_id != caller.user_id:
+        raise NotFoundError("You have no such job.")
+    return job
+
+
+QueueDep = Annotated[Queue, Depends(get_queue)]
 ScenarioDep = Annotated[Scenario, Depends(find_scenario)]
 JobDep = Annotated[Job, Depends(find_job)]
+OwnJobDep = Annotated[Job, Depends(find_own_job)]  # one that belongs to no study

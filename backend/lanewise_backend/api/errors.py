@@ -8,16 +8,26 @@ from sqlalchemy.exc import IntegrityError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from lanewise import LanewiseError
-from lanewise_backend.errors import ConflictError, NotFoundError, TooLargeError
+from lanewise_backend.errors import (
+    ConflictError,
+    ForbiddenError,
+    NotFoundError,
+    SignInError,
+    TooLargeError,
+    TooManyError,
+)
 
 _UNAVAILABLE = "The database is not answering. Try again in a moment."
 
 # The nearest base class wins. With no sentence here, the error's own message is shown.
 STATUSES: dict[type[Exception], tuple[int, str | None]] = {
+    SignInError: (401, None),
+    ForbiddenError: (403, None),
     NotFoundError: (404, None),
     ConflictError: (409, None),
     IntegrityError: (409, "Someone changed or deleted this at the same moment. Reload it."),
     TooLargeError: (413, None),
+    TooManyError: (429, None),
     LanewiseError: (422, None),
     RequestValidationError: (422, None),
     OperationalError: (503, _UNAVAILABLE),

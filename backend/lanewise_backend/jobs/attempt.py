@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from threading import Event, Thread
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from lanewise import LanewiseError, Study
-from lanewise_backend.errors import NotFoundError
-from lanewise_backend.jobs import records
+from lanewise_backend.errors import ConflictError, NotFoundError
+from lanewise_backend.jobs import families, records
+from lanewise_backend.jobs.families import FanOut
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.database import Sessions
 from lanewise_backend.store.studies import NO_SUCH_STUDY
@@ -34,19 +35,31 @@ class Attempt:
     best: Json | None  # to begin with, what earlier attempts reached
     stop: Event = field(default_factory=Event)  # set once cancelled, deleted or taken over
 
-    def open_study(self, settings: Json) -> Study:
+    def open_study(self, settings: Mapping[str, Any] = {}) -> Study:
         with self.sessions() as session:
             record = session.get(StudyRecord, self.job.study_id)
             if record is None:
                 raise NotFoundError(NO_SUCH_STUDY)
+            if record.version != self.job.study_version:
+                raise ConflictError("The study has changed since this was asked for. Ask again.")
             return open_study(session, record, settings)
+
+    @property
+    def memo(self) -> Json:
+        """What the task left for itself when it last fanned out."""
+        return self.job.fan_out["memo"] if self.job.fan_out else {}
+
+    def read_outcomes(self) -> list[Json]:
+        """Return what the children of the latest round returned, in the order given."""
+        with self.sessions() as session:
+            return [child.best or {} for child in families.list_children(session, self.job)]
 
     @property
     def progress(self) -> Json:
         return {"stage": self.stage, "fraction": self.fraction, "best": self.best}
 
 
-Task = Callable[[Attempt], Json]
+Task = Callable[[Attempt], Json | FanOut]
 _running: set[Attempt] = set()
 
 
@@ -60,7 +73,7 @@ def run_job(sessions: Sessions, job_id: str, task: Task) -> None:
     Thread(target=_keep_beating, args=(attempt, over), daemon=True).start()
     _running.add(attempt)
     try:
-        _end(attempt, **_run_task(attempt, task))
+        _end(attempt, _run_task(attempt, task))
     except OperationalError:
         log.exception("Job %s lost the database, and will be tried again.", job_id)
     finally:
@@ -75,9 +88,9 @@ def release_running_jobs() -> None:
             records.release_job(session, attempt.job, attempt.progress)
 
 
-def _run_task(attempt: Attempt, task: Task) -> Json:
+def _run_task(attempt: Attempt, task: Task) -> Json | FanOut:
     try:
-        best = task(attempt)
+        outcome = task(attempt)
     except OperationalError:
         raise
     except LanewiseError as error:
@@ -88,14 +101,18 @@ def _run_task(attempt: Attempt, task: Task) -> Json:
         log.exception("Job %s failed.", attempt.job.id)
         reason = "Lanewise hit a fault of its own. The worker's log has the details."
     else:
-        return {"state": "cancelled" if attempt.stop.is_set() else "done", "best": best}
+        if isinstance(outcome, FanOut):
+            return outcome
+        return {"state": "cancelled" if attempt.stop.is_set() else "done", "best": outcome}
     return {"state": "failed", "error": reason, "best": attempt.best}
 
 
-def _end(attempt: Attempt, **ending: Any) -> None:
+def _end(attempt: Attempt, ending: Json | FanOut) -> None:
     for tries_left in reversed(range(ENDING_TRIES)):
         try:
             with attempt.sessions.begin() as session:
+                if isinstance(ending, FanOut):
+                    return families.start_round(session, attempt.job, ending, attempt.progress)
                 return records.end_attempt(session, attempt.job, **ending)
         except OperationalError:
             if not tries_left:

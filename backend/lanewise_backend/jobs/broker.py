@@ -1,5 +1,7 @@
 """Celery's settings, shared by the API, which sends jobs by name, and the workers."""
 
+from math import ceil
+
 from celery import Celery
 from kombu.transport import TRANSPORT_ALIASES
 from kombu.transport.sqlalchemy import Transport
@@ -8,7 +10,7 @@ from sqlalchemy import URL
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
 
-QUEUE = "lanewise"
+QUEUES = {"default": "lanewise", "gpu": "lanewise.gpu"}  # as the broker knows them
 TRANSPORT_ALIASES["embedded"] = f"{__name__}:EmbeddedTransport"
 
 
@@ -24,6 +26,7 @@ def name_task(kind: str) -> str:
 def make_celery(config: Config) -> Celery:
     if config.broker_url.startswith(("redis://", "rediss://")):
         url, options = config.broker_url, {"socket_connect_timeout": 2, "socket_timeout": 10}
+        options["visibility_timeout"] = ceil(config.visibility_seconds)
     elif config.broker_url:
         raise SetupError(
             "LANEWISE_BROKER_URL must look like redis://host:6379/0. "
@@ -39,7 +42,7 @@ def make_celery(config: Config) -> Celery:
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         accept_content=["json"],
-        task_default_queue=QUEUE,
+        task_default_queue=QUEUES["default"],
         task_ignore_result=True,
         # Together these keep a busy worker from holding a job that an idle one could start.
         task_acks_late=True,

@@ -9,8 +9,9 @@ from sqlalchemy.orm import Session
 import lanewise
 from lanewise import Plan, PlanError
 from lanewise_backend.errors import ConflictError
+from lanewise_backend.jobs.queue import Queue
 from lanewise_backend.store.cache import SCORING_SETTINGS, open_study
-from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
+from lanewise_backend.store.tables import Json, Scenario, StudyRecord
 
 if TYPE_CHECKING:
     from lanewise import Score
@@ -31,6 +32,7 @@ def store_scenario(
     record: StudyRecord,
     plan: Plan,
     *,
+    queue: Queue,
     name: str | None,
     settings: Json,
     optimize: Json | None,
@@ -54,7 +56,7 @@ def store_scenario(
         start = asdict(plan) if scenario.result else None
         arguments = {"settings": scenario.settings, "optimize": optimize, "start": start}
         scenario.result = None  # the starting plan may be over the budget
-        scenario.jobs.append(Job(study_id=record.id, kind="plan", arguments=arguments))
+        queue.add("plan", arguments, study=record, scenario=scenario)
     session.add(scenario)
     session.commit()
     return scenario

@@ -16,15 +16,18 @@ from lanewise import Study, StudyError
 from lanewise.study import Settings
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store.derived import derive_columns, summarize
-from lanewise_backend.store.tables import STUDY_TABLES, StudyRecord
+from lanewise_backend.store.tables import STUDY_TABLES, Member, StudyRecord
 
 ROWS_AT_ONCE = 20_000
 NO_SUCH_STUDY = "There is no such study. It may have been deleted; choose another."
 
 
-def store_study(session: Session, study: Study) -> tuple[StudyRecord, bool]:
-    """Commit a study in one transaction. Return its record, and False if it was there already."""
-    fingerprint = hashlib.sha256(study.digest.encode() + _encode_settings(study)).hexdigest()
+def store_study(
+    session: Session, study: Study, *, owner_id: str | None = None
+) -> tuple[StudyRecord, bool]:
+    """Commit a study in one transaction. Return its record, and False if this owner had it."""
+    contents = study.digest.encode() + _encode_settings(study) + (owner_id or "").encode()
+    fingerprint = hashlib.sha256(contents).hexdigest()
     same = select(StudyRecord).where(StudyRecord.fingerprint == fingerprint)
     if stored := session.scalar(same):
         return stored, False
@@ -48,6 +51,8 @@ def store_study(session: Session, study: Study) -> tuple[StudyRecord, bool]:
     except IntegrityError:  # someone is storing the same study at this moment
         session.rollback()
         return session.scalars(same).one(), False
+    if owner_id:
+        session.add(Member(study_id=record.id, user_id=owner_id, role="owner"))
     for table, frame in frames.items():
         for rows in _make_rows(table, frame, derived.get(table.name, {})):
             session.execute(insert(table).values(study_id=record.id), rows)

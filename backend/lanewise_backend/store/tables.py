@@ -6,14 +6,17 @@ from typing import Any, ClassVar
 
 from sqlalchemy import (
     JSON,
+    BigInteger,
     Column,
     Double,
     ForeignKey,
     Index,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
+    UniqueConstraint,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -46,6 +49,48 @@ class Record(Base):
     created_at: Mapped[datetime] = mapped_column(default=lambda: datetime.now(UTC))
 
 
+def _belong_to(table: str, **options: Any) -> Any:
+    return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), index=True, **options)
+
+
+class User(Record):
+    __tablename__ = "users"
+
+    username: Mapped[str] = mapped_column(unique=True)  # in lower case
+    name: Mapped[str]
+    password_hash: Mapped[str]
+    is_admin: Mapped[bool] = mapped_column(default=False)
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+
+class Credential(Record):
+    """A browser's session or an API token, both a user's, or a study's read-only link."""
+
+    __tablename__ = "credentials"
+
+    kind: Mapped[str]
+    digest: Mapped[str] = mapped_column(unique=True)  # of the secret, which is never stored
+    name: Mapped[str] = mapped_column(default="")
+    user_id: Mapped[str | None] = _belong_to("users")
+    study_id: Mapped[str | None] = _belong_to("studies")
+    expires_at: Mapped[datetime | None]
+
+
+class SignInAttempt(Record):
+    __tablename__ = "sign_in_attempts"
+
+    username: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str] = mapped_column(index=True)
+
+
+class Member(Base):
+    __tablename__ = "members"
+
+    study_id: Mapped[str] = _belong_to("studies", primary_key=True)
+    user_id: Mapped[str] = _belong_to("users", primary_key=True)
+    role: Mapped[str]
+
+
 class StudyRecord(Record):
     __tablename__ = "studies"
 
@@ -55,18 +100,23 @@ class StudyRecord(Record):
     settings: Mapped[Json]
     columns: Mapped[Json]  # each table's [name, dtype] pairs, in order
     summary: Mapped[Json]
+    everyone: Mapped[str | None]  # the role of anyone who is signed in
 
 
 class Scenario(Record):
     __tablename__ = "scenarios"
 
-    study_id: Mapped[str] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), index=True)
+    study_id: Mapped[str] = _belong_to("studies")
     study_version: Mapped[int]
     name: Mapped[str]
+    notes: Mapped[str] = mapped_column(default="")
     revision: Mapped[int] = mapped_column(default=1)  # counts people's edits, not a job's progress
     settings: Mapped[Json]
+    proposal: Mapped[Json | None]  # the drawn plan and its edits to the network
     optimize: Mapped[Json | None]  # the budget, method, seed and so on; null for a drawn plan
     result: Mapped[Json | None]
+    analyses: Mapped[Json] = mapped_column(default=dict)  # further results, such as phases
+    deleted_at: Mapped[datetime | None]
     jobs: Mapped[list["Job"]] = relationship(
         order_by="Job.created_at", lazy="joined", passive_deletes="all"
     )
@@ -75,10 +125,11 @@ class Scenario(Record):
 class Job(Record):
     __tablename__ = "jobs"
 
-    study_id: Mapped[str] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), index=True)
-    scenario_id: Mapped[str | None] = mapped_column(
-        ForeignKey("scenarios.id", ondelete="CASCADE"), index=True
-    )
+    user_id: Mapped[str | None] = _belong_to("users")
+    study_id: Mapped[str | None] = _belong_to("studies")
+    study_version: Mapped[int | None]
+    scenario_id: Mapped[str | None] = _belong_to("scenarios")
+    analysis: Mapped[str | None]  # the key in Scenario.analyses to fill, in place of its result
     kind: Mapped[str]
     arguments: Mapped[Json]
     state: Mapped[str] = mapped_column(default="queued", index=True)
@@ -86,12 +137,48 @@ class Job(Record):
     fraction: Mapped[float] = mapped_column(default=0.0)
     best: Mapped[Json | None]  # the best outcome so far, and at the end the outcome
     error: Mapped[str | None]
-    attempts: Mapped[int] = mapped_column(default=0)
+    attempts: Mapped[int] = mapped_column(default=0)  # in this round
     cancel_requested: Mapped[bool] = mapped_column(default=False)
     claim: Mapped[str | None]  # a token that only the attempt now running has
+    sent_to: Mapped[str | None]  # the queue that holds its message
     sent_at: Mapped[float | None]  # by Clock
     heartbeat_at: Mapped[float | None]  # by Clock
     ended_at: Mapped[datetime | None]
+    round: Mapped[int] = mapped_column(default=0)  # how often it has fanned out
+    fan_out: Mapped[Json | None]  # the terms of the latest one
+    parent_id: Mapped[str | None] = _belong_to("jobs")
+    parent_round: Mapped[int | None]
+    position: Mapped[int] = mapped_column(default=0)  # among the children of that round
+
+
+class WorkerRecord(Record):
+    __tablename__ = "workers"
+
+    queue: Mapped[str]
+    kinds: Mapped[list[str]] = mapped_column(JSON)  # of the jobs that prefer its queue
+    heartbeat_at: Mapped[float]  # by Clock
+
+
+class Blob(Record):
+    __tablename__ = "blobs"
+    __table_args__ = (UniqueConstraint("shelf", "key"),)
+
+    shelf: Mapped[str]
+    key: Mapped[str]
+    study_id: Mapped[str | None] = _belong_to("studies")
+    user_id: Mapped[str | None] = _belong_to("users")
+    keep: Mapped[str]
+    size: Mapped[int] = mapped_column(BigInteger, default=0)
+    about: Mapped[Json]
+
+
+blob_parts = Table(
+    "blob_parts",
+    Base.metadata,
+    Column("blob_id", Text, ForeignKey("blobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
 
 
 def _make_table(name: str, /, *, mapped: bool = True, **types: Any) -> Table:

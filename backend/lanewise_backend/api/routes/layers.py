@@ -6,7 +6,8 @@ from shapely.geometry import mapping
 from sqlalchemy import Row, Select, Table, func, select
 
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.schemas import CrossingOut, FeatureCollection, Id, ProjectOut, ZoneOut
+from lanewise_backend.api.layer_schemas import CrossingOut, FeatureCollection, ProjectOut, ZoneOut
+from lanewise_backend.api.schemas import Id
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store.columns import read_shape
 from lanewise_backend.store.tables import StudyRecord, nodes, projects, zones

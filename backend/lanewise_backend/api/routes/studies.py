@@ -2,46 +2,53 @@ import re
 from urllib.parse import quote
 
 from fastapi import APIRouter, Response, UploadFile
-from sqlalchemy import delete, select
+from sqlalchemy import delete
 
-import lanewise
+from lanewise_backend.accounts.roles import find_role, list_roles
+from lanewise_backend.api.access import needs
 from lanewise_backend.api.archives import read_upload, zip_study
-from lanewise_backend.api.dependencies import ConfigDep, SessionDep, StudyDep
-from lanewise_backend.api.schemas import PlanIn, ScoreOut, StudyOut
+from lanewise_backend.api.dependencies import CallerDep, ConfigDep, SessionDep, StudyDep
+from lanewise_backend.api.schemas import StudyOut
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.scenarios import describe_score
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import StudyRecord
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
 
-@router.get("")
-def list_studies(session: SessionDep) -> list[StudyOut]:
-    """Newest first."""
-    newest_first = select(StudyRecord).order_by(StudyRecord.created_at.desc())
-    return [_describe(record) for record in session.scalars(newest_first)]
+@router.get("", openapi_extra=needs("anyone"))
+def list_studies(session: SessionDep, caller: CallerDep) -> list[StudyOut]:
+    """Those that the caller may see, newest first."""
+    return [describe_study(record, role) for record, role in list_roles(session, caller)]
 
 
 @router.post(
-    "", status_code=201, responses={200: {"model": StudyOut, "description": "Already stored"}}
+    "",
+    status_code=201,
+    responses={200: {"model": StudyOut, "description": "Already stored"}},
+    openapi_extra=needs("user"),
 )
 def upload_study(
-    files: list[UploadFile], session: SessionDep, config: ConfigDep, response: Response
+    files: list[UploadFile],
+    session: SessionDep,
+    config: ConfigDep,
+    caller: CallerDep,
+    response: Response,
 ) -> StudyOut:
-    """Store one zip of a study folder, or the folder's files."""
+    """Store one zip of a study folder, or the folder's files. The caller becomes its owner."""
     named = [(file.filename or "", file.file) for file in files]
-    record, is_new = store_study(session, read_upload(named, max_bytes=config.max_unpacked_bytes))
+    study = read_upload(named, max_bytes=config.max_unpacked_bytes)
+    record, is_new = store_study(session, study, owner_id=caller.user_id)
     response.status_code = 201 if is_new else 200
-    return _describe(record)
+    return describe_study(record, "owner")
 
 
 @router.get("/{study_id}")
-def read_study(study: StudyDep) -> StudyOut:
-    return _describe(study)
+def read_study(study: StudyDep, session: SessionDep, caller: CallerDep) -> StudyOut:
+    return describe_study(study, find_role(session, caller, study))
 
 
-@router.delete("/{study_id}", status_code=204)
+@router.delete("/{study_id}", status_code=204, openapi_extra=needs("owner"))
 def delete_study(study: StudyDep, session: SessionDep) -> None:
     """Delete a study with its scenarios, and stop its jobs."""
     session.execute(delete(StudyRecord).where(StudyRecord.id == study.id))
@@ -63,15 +70,8 @@ def download_study(study: StudyDep, session: SessionDep) -> Response:
     )
 
 
-@router.post("/{study_id}/score")
-def score_plan(plan: PlanIn, study: StudyDep, session: SessionDep) -> ScoreOut:
-    """Score any plan on all trips, without saving it. An empty plan is today's network."""
-    opened = open_study(session, study, plan.settings.model_dump())
-    score = lanewise.score(opened, plan.projects, plan.signals)
-    zones = score.zones.to_dict("records")
-    return ScoreOut.model_validate({**describe_score(score), "zones": zones})
-
-
-def _describe(record: StudyRecord) -> StudyOut:
-    fields = ("id", "name", "version", "created_at", "settings")
-    return StudyOut(**{field: getattr(record, field) for field in fields}, **record.summary)
+def describe_study(record: StudyRecord, role: str | None) -> StudyOut:
+    fields = {
+        key: getattr(record, key) for key in ("id", "name", "version", "created_at", "settings")
+    }
+    return StudyOut.model_validate({**fields, **record.summary, "role": role})

@@ -1,12 +1,14 @@
-"""One thin task for each kind of job. To add a kind, write its function and list it in TASKS."""
+"""Finding plans."""
 
 import lanewise
 from lanewise.optimize import Progress
-from lanewise_backend.jobs.attempt import Attempt, Task
+from lanewise_backend.jobs.attempt import Attempt
 from lanewise_backend.store.scenarios import describe_score
 from lanewise_backend.store.tables import Json
+from lanewise_worker.tasks import task
 
 
+@task("plan")
 def find_plan(attempt: Attempt) -> Json:
     """Optimize. A later attempt starts from the best plan so far, with the time that is left."""
     asked = attempt.job.arguments
@@ -37,12 +39,3 @@ def find_plan(attempt: Attempt) -> Json:
     )
     ending = {name: getattr(result, name) for name in ("method", "bound", "stopped", "notes")}
     return {**(keep_better(result, result.seconds) or {}), **ending}
-
-
-def warm_up() -> None:
-    """Compile the engine's kernels, or load them from its cache, before a planner needs them."""
-    town = lanewise.make_demo_town()
-    lanewise.plan(town, town.settings.extra["suggested_budget"], iterations=1)
-
-
-TASKS: dict[str, Task] = {"plan": find_plan}

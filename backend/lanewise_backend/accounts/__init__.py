@@ -1,0 +1,1 @@
+"""People, what proves who they are, and their roles in studies."""

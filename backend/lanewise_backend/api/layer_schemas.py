@@ -1,0 +1,37 @@
+"""GeoJSON, and the properties of the map's features."""
+
+from typing import Any, Generic, Literal, TypeVar
+
+from pydantic import Field
+
+from lanewise_backend.api.schemas import Output
+
+Properties = TypeVar("Properties")
+
+
+class Feature(Output, Generic[Properties]):
+    type: Literal["Feature"] = "Feature"
+    geometry: dict[str, Any] | None
+    properties: Properties
+
+
+class FeatureCollection(Output, Generic[Properties]):
+    type: Literal["FeatureCollection"] = "FeatureCollection"
+    features: list[Feature[Properties]]
+
+
+class ProjectOut(Output):
+    project: str
+    name: str
+    extent: str = Field(description="Its outermost cross streets, in words; may be empty.")
+    cost: float
+
+
+class ZoneOut(Output):
+    zone: str
+    population: float | None
+
+
+class CrossingOut(Output):
+    node: str
+    signal: bool
