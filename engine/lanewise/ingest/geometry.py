@@ -61,3 +61,20 @@ def split_parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         source = source[inner]
     drawn = ~shapely.is_empty(parts)
     return parts[drawn], source[drawn]
+
+
+def sample_lines(lines: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cut lines into stretches of at most `step`. Return each one's line, middle and length."""
+    metres = shapely.length(lines)
+    counts = np.maximum(np.ceil(metres / step), 1).astype(int)
+    line = np.repeat(np.arange(len(lines)), counts)
+    place = np.arange(len(line)) - np.repeat(np.cumsum(counts) - counts, counts)
+    stretch = (metres / counts)[line]
+    return line, (place + 0.5) * stretch, stretch
+
+
+def measure_along_axis(xy: np.ndarray) -> np.ndarray:
+    """Return how far each point lies along the points' longest axis, from the west or south."""
+    centred = xy - xy.mean(axis=0)
+    axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    return centred @ axis * np.sign(axis[np.abs(axis).argmax()])

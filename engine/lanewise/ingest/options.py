@@ -1,7 +1,7 @@
 """What an import is given. Every option is plain JSON."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from math import isfinite
 from os import PathLike
 from typing import Any
@@ -29,10 +29,15 @@ class Files:
     signals: FilePath | None = None
     projects: FilePath | None = None
 
+    def list_paths(self) -> list[tuple[str, FilePath]]:
+        """Return each file with the input that it is given for."""
+        paths = [("streets", self.streets), *(("zones", path) for path in self.zones)]
+        return paths + [(role, path) for role in INPUTS[2:] if (path := getattr(self, role))]
+
 
 @dataclass(frozen=True)
 class Options:
-    """Corrections to the guesses, and choices. docs/importing.md explains each.
+    """Corrections to the guesses, and choices. docs/import.md explains each.
 
     `columns`, `crs` and `layers` are keyed by an input ("streets", "zones", ...) or a file's name.
     """
@@ -52,6 +57,7 @@ class Options:
     junctions: str = "auto"
     crossings: str = "strict"
     criteria: Mapping[str, Any] = field(default_factory=dict)  # overrides of criteria.json
+    ratings: Mapping[str, int] = field(default_factory=dict)  # a street's name or source -> LTS
     unit_costs: Mapping[str, float] = field(default_factory=dict)  # per lane-km, by road class
     cost_unit: str | None = None
     credits: Sequence[str] = ()
@@ -66,6 +72,21 @@ class Options:
         _check_range("riding_kmh", self.riding_kmh, 3, 45)
         for road_class, cost in self.unit_costs.items():
             _check_range(f"the unit cost of {road_class}", cost, 0, 1e15)
+        for street, lts in self.ratings.items():
+            if lts not in range(5) or not isinstance(lts, int):
+                raise StudyError(f"The stress of {street} is {lts!r}. Use 0, 1, 2, 3 or 4.")
+
+
+def read_options(given: Mapping[str, Any]) -> Options:
+    """Check options by name. None leaves one at its default; a lone `crs` is for any file."""
+    known = [option.name for option in fields(Options)]
+    for key in given:
+        if key not in known:
+            raise StudyError(f"An import has no option '{key}'. Use: {', '.join(known)}.")
+    chosen = {key: value for key, value in given.items() if value is not None}
+    if isinstance(chosen.get("crs"), str | int):
+        chosen["crs"] = {"any": str(chosen["crs"])}
+    return Options(**chosen)
 
 
 def choose(given: Mapping[str, Any], role: str, file: str) -> Any:

@@ -1,6 +1,7 @@
 """What an import did, in words, figures and shapes for the map."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +25,7 @@ class Report:
     dropped: list[dict[str, Any]] = field(default_factory=list)
     features: list[dict[str, Any]] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)  # population and jobs
 
     def drop(self, what: str, why: str, amount: float, unit: str = "") -> None:
         """Record that something was left out, if any was."""

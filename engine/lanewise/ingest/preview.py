@@ -1,0 +1,91 @@
+"""What Lanewise makes of a file, shown before the import so that it can be corrected."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import shapely
+
+from lanewise.errors import StudyError
+from lanewise.ingest.files.layers import (
+    Layer,
+    OsmFile,
+    ask_for_crs,
+    open_layer,
+    open_table,
+    parse_crs,
+)
+from lanewise.ingest.files.roles import PLACE, list_roles
+from lanewise.ingest.options import FilePath, Options
+
+SAMPLE_ROWS = 5
+CELL_LETTERS = 60
+
+
+@dataclass
+class Preview:
+    """One file. `roles` has every role that its columns can take, with its column or "".
+
+    `problem` stops the import; `needs_crs` says that a coordinate system would settle it.
+    """
+
+    input: str
+    file: str
+    kind: str = ""  # OpenStreetMap, points, lines, areas or table
+    rows: int = 0
+    columns: list[str] = field(default_factory=list)
+    amounts: list[str] = field(default_factory=list)  # the columns of numbers
+    sample: list[list[str]] = field(default_factory=list)
+    roles: dict[str, str] = field(default_factory=dict)
+    layers: list[str] = field(default_factory=list)
+    crs: str | None = None
+    bounds: list[float] | None = None  # west, south, east, north
+    notes: list[str] = field(default_factory=list)
+    problem: str | None = None
+    needs_crs: bool = False
+
+
+def preview_file(path: FilePath, role: str, options: Options) -> Preview:
+    """Describe the file given for an input such as "streets". Bad input becomes its `problem`."""
+    preview = Preview(role, Path(path).name)
+    try:
+        with TemporaryDirectory(prefix="lanewise-") as scratch:
+            read = open_layer if role == "streets" else open_table
+            layer = read(path, role, options, Path(scratch))
+        if isinstance(layer, OsmFile):
+            preview.kind = "OpenStreetMap"
+        else:
+            _describe_table(preview, layer)
+            _describe_shapes(preview, layer)
+    except StudyError as error:
+        preview.problem = str(error)
+    return preview
+
+
+def _describe_table(preview: Preview, layer: Layer) -> None:
+    rows = layer.table.rows
+    preview.kind, preview.rows, preview.columns = "table", len(rows), rows.columns.tolist()
+    preview.sample = [[c[:CELL_LETTERS] for c in row] for row in rows[:SAMPLE_ROWS].to_numpy()]
+    has_own_shapes = layer.shapes is not None and not layer.roles.keys() & PLACE
+    roles = [role for role in list_roles(layer.input) if not (has_own_shapes and role in PLACE)]
+    preview.roles = {role: layer.roles.get(role, "") for role in roles}
+    preview.layers, preview.notes = list(layer.choices), list(layer.table.notes)
+    if layer.input == "zones":
+        places = {layer.roles.get(role) for role in ("id", *PLACE)}
+        preview.amounts = [c for c in rows if c not in places and layer.table.holds_numbers(c)]
+
+
+def _describe_shapes(preview: Preview, layer: Layer) -> None:
+    if layer.shapes is None and layer.input == "zones":
+        return  # it may be joined to another file
+    if layer.shapes is not None:
+        preview.kind = ("points", "lines", "areas")[shapely.get_dimensions(layer.shapes).max()]
+        preview.needs_crs = True
+        if layer.crs is None:
+            raise StudyError(ask_for_crs(layer))
+        preview.crs = parse_crs(layer.crs, layer.file).name
+    preview.bounds = shapely.total_bounds(layer.to_degrees()).round(5).tolist()
+    preview.needs_crs = False
+    needed = {"streets": "lines", "projects": "lines", "signals": "points", "boundary": "areas"}
+    if needed.get(layer.input, preview.kind) != preview.kind:
+        layer.list_parts(needed[layer.input])

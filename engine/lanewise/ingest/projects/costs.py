@@ -1,0 +1,53 @@
+"""The rows of projects.csv: each candidate's name, size and cost."""
+
+import numpy as np
+import pandas as pd
+
+from lanewise.errors import StudyError
+from lanewise.ingest.options import Options
+from lanewise.ingest.projects.naming import name_projects
+from lanewise.ingest.streets.network import Network
+from lanewise.ingest.stress.criteria import LOW_STRESS
+
+
+def list_projects(
+    network: Network, group: np.ndarray, given: pd.DataFrame | None, options: Options
+) -> tuple[pd.DataFrame, str]:
+    """Return the projects and the unit of their costs. What the city has `given` comes first."""
+    links = network.links[["road_class", "metres"]].assign(
+        group=group, lane_km=network.metres / 1000 * (network.levels > LOW_STRESS).sum(axis=1)
+    )[group >= 0]
+    by_class = links.groupby(["group", "road_class"], as_index=False)["metres"].sum()
+    sizes = links.groupby("group")[["metres", "lane_km"]].sum()
+    projects = pd.DataFrame(
+        {
+            "project": np.arange(1, len(sizes) + 1).astype(str),
+            "cost": sizes["lane_km"].round(3),
+            "name": pd.Series(name_projects(network, group), dtype="str"),
+            "road_class": by_class.sort_values("metres").groupby("group")["road_class"].last(),
+            "metres": sizes["metres"].round(),
+            "lane_km": sizes["lane_km"].round(3),
+        }
+    )
+    if given is not None:
+        projects["project"] = given["project"]
+        projects["name"] = given["name"].mask(given["name"] == "", projects["name"])
+    if given is not None and "cost" in given:
+        projects["cost"] = given["cost"]
+    elif options.unit_costs:
+        costs = links["lane_km"] * _look_up_rates(links["road_class"], options)
+        projects["cost"] = costs.groupby(links["group"]).sum().round(2)
+    else:
+        return projects, "lane-km"
+    return projects, options.cost_unit or "currency units"
+
+
+def _look_up_rates(classes: pd.Series, options: Options) -> pd.Series:
+    rates = classes.map(options.unit_costs).fillna(options.unit_costs.get("other", np.nan))
+    if rates.isna().any():
+        missing = ", ".join(sorted({name or "other" for name in classes[rates.isna()]}))
+        raise StudyError(
+            f"There is no unit cost for these road classes: {missing}. "
+            "Give each one, or give one for 'other'."
+        )
+    return rates

@@ -1,0 +1,1 @@
+"""From mapped lines to links and crossings."""

@@ -1,0 +1,1 @@
+"""Rating traffic stress, from OpenStreetMap tags or an agency's columns."""

@@ -1,0 +1,88 @@
+"""The report's headline: what the imported study holds, and how far to trust it."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lanewise.ingest.report import Report, count
+from lanewise.ingest.streets.islands import find_main_links, label_islands, label_parts
+from lanewise.ingest.streets.network import Network
+from lanewise.ingest.zones.join import describe_counts
+
+ISLAND_METRES = 500  # smaller ones are too many to be worth counting
+
+
+def summarise_streets(network: Network, report: Report) -> None:
+    """A street counts once, at the stress of its worse direction."""
+    km = np.bincount(network.levels.max(axis=1), network.metres / 1000, 5)
+    rideable = km[1:].sum()
+    report.figures["km_by_stress"] = {str(lts): round(float(km[lts]), 2) for lts in range(5)}
+    levels = ", ".join(f"{km[lts]:,.1f} km at LTS {lts}" for lts in range(1, 5))
+    closed = f" Another {km[0]:,.1f} km cannot be ridden." if km[0] else ""
+    report.summary.append(f"{rideable:,.1f} km of streets and paths: {levels}.{closed}")
+    _summarise_assumed(network, rideable, report)
+
+    crossing, is_junction = network.nodes["crossing"], network.count_arms(network.is_low) > 1
+    signals, blocked = (crossing == "signal").sum(), (network.is_blocked & is_junction).sum()
+    report.figures |= {"signals": int(signals), "blocked_crossings": int(blocked)}
+    report.summary.append(
+        f"Signals protect {count(signals, 'crossing')}. Low-stress routes are cut at "
+        f"{count(blocked, 'crossing')} of a high-stress street with no signal."
+    )
+    _, metres = label_islands(network)
+    islands, largest = int((metres >= ISLAND_METRES).sum()), metres.max() / max(metres.sum(), 1)
+    report.figures |= {"islands": islands, "largest_island_share": round(float(largest), 4)}
+    report.summary.append(
+        f"The low-stress streets form {count(islands, 'island')} of {ISLAND_METRES} m or more. "
+        f"The largest holds {largest:.0%} of them."
+    )
+    _summarise_parts(network, report)
+
+
+def summarise_study(projects: pd.DataFrame, zones: pd.DataFrame, report: Report) -> None:
+    report.figures |= {"projects": len(projects), "zones": len(zones)}
+    lane_km = projects["lane_km"].sum()
+    report.summary.append(f"{count(len(projects), 'candidate project')}, {lane_km:,.1f} lane-km.")
+    held = describe_counts(zones)
+    sentence = count(len(zones), "zone") + (f", with {held}." if held else ".")
+    lost = {role: round(float(amount), 1) for role, amount in report.left_out.items() if amount}
+    if lost:
+        sentence += f" Left out: {describe_counts(pd.DataFrame([lost]))}."
+    report.figures["left_out"] = lost
+    report.summary.append(sentence)
+
+
+def _summarise_assumed(network: Network, rideable_km: float, report: Report) -> None:
+    ways = network.links[["forward", "backward"]].to_numpy()
+    assumed = [(forward or backward).assumed for forward, backward in ways]
+    shares: dict[str, float] = {}
+    for inputs, km in pd.Series(network.metres / 1000).groupby(assumed).sum().items():
+        for name in filter(None, str(inputs).split(", ")):
+            shares[name] = shares.get(name, 0) + km / rideable_km
+    report.figures["share_assumed"] = {name: round(share, 4) for name, share in shares.items()}
+    listed = [
+        f"{name} on {share:.0%}"
+        for name, share in sorted(shares.items(), key=lambda item: -item[1])
+        if share >= 0.005
+    ]
+    if listed:
+        report.summary.append(f"Assumed from the road class, by length: {', '.join(listed)}.")
+
+
+def _summarise_parts(network: Network, report: Report) -> None:
+    part, metres = label_parts(network, both_ways=False)
+    report.figures["connected_share"] = round(float(metres.max() / metres.sum()), 4)
+    is_apart = (part > 0) & ~np.isin(part, part[find_main_links(network)])
+    if not is_apart.any():
+        return
+    parts, number = np.unique(part[is_apart], return_inverse=True)
+    report.summary.append(
+        f"{metres[parts].sum() / 1000:,.1f} km, in {count(len(parts), 'piece')}, do not join the "
+        "rest at any stress. They are kept, but no zone starts there."
+    )
+    order = np.argsort(number, kind="stable")
+    lines = shapely.simplify(network.shapes[is_apart][order], 5)
+    pieces = np.asarray(shapely.multilinestrings(lines, indices=number[order]))
+    largest = np.argsort(-metres[parts], kind="stable")
+    labels = [f"{length:,.0f} m that do not join the rest" for length in metres[parts][largest]]
+    report.draw("cut off", network.to_degrees(pieces[largest]), labels)

@@ -1,0 +1,1 @@
+"""Zones: read, joined or estimated, then snapped to the streets."""

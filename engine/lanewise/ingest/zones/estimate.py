@@ -1,0 +1,104 @@
+"""A grid of zones for a city with no zones file, from its buildings and places or its streets."""
+
+from array import array
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lanewise.ingest.files.layers import OsmFile
+from lanewise.ingest.geometry import sample_lines
+from lanewise.ingest.report import Report, count
+from lanewise.ingest.streets.network import Network
+from lanewise.ingest.streets.osm import scan
+from lanewise.ingest.stress.quantities import read_count
+from lanewise.ingest.zones.tables import Zones
+
+CELL_METRES = 300
+MOST_CELLS = 4000
+FLOOR_PER_RESIDENT = 50  # square metres
+RESIDENTS_PER_STREET_KM = 150
+JOBS_PER_PLACE = 8
+LEAST_BUILDINGS_PER_KM = 10  # with fewer, the buildings have not been mapped
+METRES_PER_DEGREE = 111_200
+FLOOR_PER_JOB = {
+    **dict.fromkeys(("office", "commercial", "government", "civic", "public", "hospital"), 30),
+    **dict.fromkeys(("retail", "supermarket", "hotel", "school", "university", "college"), 60),
+    **dict.fromkeys(("industrial", "warehouse", "factory", "manufacture"), 120),
+}
+HOME_STOREYS = {
+    **dict.fromkeys(("house", "detached", "semidetached_house", "terrace", "residential"), 2.0),
+    **{"yes": 1.5, "bungalow": 1, "apartments": 4, "dormitory": 4},
+}
+WORKPLACES = ("shop", "office", "craft", "healthcare")
+AMENITIES = {"restaurant", "cafe", "bar", "pub", "fast_food", "bank", "pharmacy", "school"}
+AMENITIES |= {"kindergarten", "clinic", "doctors", "hospital", "library", "townhall", "post_office"}
+
+
+def estimate_zones(network: Network, source: OsmFile | None, report: Report) -> Zones:
+    """Return square zones with rough counts of residents and, where places are mapped, jobs."""
+    sites, buildings = _read_sites(source) if source else (np.empty((0, 4)), 0)
+    sites[:, :2] = network.plane.to_metres(sites[:, :2])
+    is_lived_on = network.links["road_class"].isin(("residential", "living_street")).to_numpy()
+    if not is_lived_on.any():
+        is_lived_on = network.is_low if network.is_low.any() else network.is_high
+    shapes = network.shapes[is_lived_on]
+    basis = "OpenStreetMap's buildings and places"
+    if not buildings or buildings < LEAST_BUILDINGS_PER_KM * shapely.length(shapes).sum() / 1000:
+        line, along, metres = sample_lines(shapes, 100)
+        xy = shapely.get_coordinates(shapely.line_interpolate_point(shapes[line], along))
+        homes = np.column_stack([xy, metres / 1000 * RESIDENTS_PER_STREET_KM, 0 * metres])
+        sites = np.vstack([sites * [1, 1, 0, 1], homes])
+        basis = "the length of streets" + " and OpenStreetMap's places" * bool(sites[:, 3].any())
+    sites = sites[sites[:, 2:].any(axis=1)]
+    side = CELL_METRES
+    while len((cells := _sum_cells(sites, side)).index) > MOST_CELLS:
+        side += 100
+    corners = cells.index.to_frame().to_numpy() * side
+    squares = network.to_degrees(shapely.box(*corners.T, *(corners + side).T))
+    rows = cells.round(1).reset_index(drop=True)
+    if (rows["jobs"] > 0).sum() < max(2, len(rows) / 20):
+        rows = rows.drop(columns="jobs")
+    rows.insert(0, "zone", np.arange(1, len(rows) + 1).astype(str))
+    report.summary.append(
+        f"The zones are an estimate: {count(len(rows), 'square')} of {side} m, filled from "
+        f"{basis}. Import census zones before quoting any figure."
+    )
+    return Zones("the estimated grid", rows, squares)
+
+
+def _sum_cells(sites: np.ndarray, side: float) -> pd.DataFrame:
+    amounts = pd.DataFrame(sites[:, 2:], columns=["population", "jobs"])
+    return amounts.groupby(list(np.floor(sites[:, :2] / side).T)).sum()
+
+
+def _read_sites(source: OsmFile) -> tuple[np.ndarray, int]:
+    """Return each site's longitude, latitude, residents and jobs, and the number of buildings."""
+    sites, buildings = array("d"), 0
+    for element in scan(source, "building", "amenity", *WORKPLACES):
+        tags = element.tags
+        places = [element.location] if element.is_node() else [n.location for n in element.nodes]
+        ring = [(place.lon, place.lat) for place in places if place.valid()]
+        if not ring:
+            continue
+        is_workplace = tags.get("amenity") in AMENITIES or any(key in tags for key in WORKPLACES)
+        residents, jobs = 0.0, float(JOBS_PER_PLACE * is_workplace)
+        if (kind := tags.get("building")) and len(ring) > 3:
+            buildings += 1
+            storeys = read_count(tags.get("building:levels", "")) or HOME_STOREYS.get(kind, 1.5)
+            floor = _measure_footprint(ring) * storeys
+            if kind in FLOOR_PER_JOB or (is_workplace and kind == "yes"):
+                jobs = floor / FLOOR_PER_JOB.get(kind, FLOOR_PER_JOB["retail"])
+            elif kind in HOME_STOREYS:
+                residents = floor / FLOOR_PER_RESIDENT
+        sites.extend((*ring[0], residents, jobs))
+    return np.array(sites).reshape(-1, 4), buildings
+
+
+def _measure_footprint(ring: list[tuple[float, float]]) -> float:
+    lon, lat = ring[0]
+    twice = sum(
+        (x - lon) * (next_y - lat) - (next_x - lon) * (y - lat)
+        for (x, y), (next_x, next_y) in zip(ring, ring[1:], strict=False)
+    )
+    return abs(twice) / 2 * METRES_PER_DEGREE**2 * np.cos(np.radians(lat))

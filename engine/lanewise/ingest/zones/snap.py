@@ -1,0 +1,101 @@
+"""Giving each zone a crossing to start from, and the time it takes to get there."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lanewise.errors import StudyError
+from lanewise.ingest.limits import check_limit
+from lanewise.ingest.options import Options
+from lanewise.ingest.report import Report
+from lanewise.ingest.streets.islands import find_main_links, label_islands
+from lanewise.ingest.streets.network import Network
+from lanewise.ingest.stress.street import WALKING_KMH
+from lanewise.ingest.zones.join import describe_counts
+from lanewise.ingest.zones.tables import COUNTED, Zones
+
+DETOUR_METRES = 100  # how much further a zone goes for each way in which a street is better
+SCRAP_METRES = 500  # a low-stress island this small leads nowhere
+OUTLINE_DEGREES = 2e-5  # about 2 m
+
+
+def snap_zones(zones: Zones, network: Network, options: Options, report: Report) -> pd.DataFrame:
+    """Return the rows of zones.csv. Zones with no street near are reported and left out."""
+    is_drawn = shapely.get_num_coordinates(zones.shapes) > 0
+    _leave_out(zones.rows[~is_drawn], "no place is given", report)
+    rows, shapes = zones.rows[is_drawn], shapely.force_2d(zones.shapes[is_drawn])
+    is_area = shapely.get_dimensions(shapes) == 2
+    shapes[is_area] = shapely.make_valid(shapes[is_area])
+    centres = shapely.centroid(shapes)
+    astray = is_area & ~shapely.intersects(shapes, centres)
+    centres[astray] = shapely.point_on_surface(shapes[astray])
+
+    points, outlines = (shapely.transform(s, network.plane.to_metres) for s in (centres, shapes))
+    zone, link, gap = _choose_links(points, outlines, is_area, network, options.snap_metres)
+    if not len(zone):
+        raise _refuse_far(zones.file, centres[0], network, options)
+    check_limit("zones", len(zone), zones.file)
+    is_far = ~np.isin(np.arange(len(rows)), zone)
+    why = f"more than {options.snap_metres:,.0f} m from a connected street"
+    _leave_out(rows[is_far], why, report)
+    report.figures["far_zones"] = rows["zone"][is_far].tolist()[:10_000]
+    labels = [f"Zone {name}: {why}" for name in rows["zone"][is_far]]
+    report.draw("far zone", centres[is_far], labels)
+
+    along = shapely.line_locate_point(network.shapes[link], points[zone])
+    to_ends = np.column_stack([along, network.metres[link] - along])
+    # No trip can start at a blocked crossing, so the link's other end is better however far.
+    is_stuck = network.is_blocked[network.ends[link]] & network.is_low[link, None]
+    side = (to_ends + 1e6 * is_stuck).argmin(axis=1)
+    ridden = to_ends[np.arange(len(link)), side]
+    lon, lat = shapely.get_coordinates(centres[zone]).round(6).T
+    table = rows.iloc[zone].assign(
+        access_minutes=(0.06 * (gap / WALKING_KMH + ridden / options.riding_kmh)).round(3),
+        lon=lon,
+        lat=lat,
+    )
+    table.insert(1, "node", network.nodes["node"].to_numpy()[network.ends[link, side]])
+    if is_area.any():
+        drawn = shapely.to_wkt(shapely.simplify(shapes[zone], OUTLINE_DEGREES), 6)
+        table["geometry"] = np.where(is_area[zone], drawn, "")
+    return table
+
+
+def _choose_links(
+    points: np.ndarray, outlines: np.ndarray, is_area: np.ndarray, network: Network, most: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the zones that have a street near, the best link for each, and the metres to it."""
+    usable = np.flatnonzero(find_main_links(network) & ~network.links["off_ground"].to_numpy())
+    tree = shapely.STRtree(network.shapes[usable])
+    (near, _), nearest = tree.query_nearest(
+        points, max_distance=most, return_distance=True, all_matches=False
+    )
+    reach = np.minimum(nearest + 2 * DETOUR_METRES, most)
+    zone, link = tree.query(points[near], "dwithin", reach)
+    zone, link = near[zone], usable[link]
+    gap = shapely.distance(points[zone], network.shapes[link])
+    island, island_metres = label_islands(network)
+    shapely.prepare(outlines)
+    is_outside = is_area[zone] & ~shapely.dwithin(outlines[zone], network.shapes[link], 20)
+    is_scrap = island_metres[island[link]] < SCRAP_METRES
+    faults = np.sum([is_outside, is_scrap, ~network.is_low[link]], axis=0)
+    order = np.lexsort((link, (gap + DETOUR_METRES * faults).round(2), zone))
+    best = order[np.unique(zone[order], return_index=True)[1]]
+    return zone[best], link[best], gap[best]
+
+
+def _leave_out(rows: pd.DataFrame, why: str, report: Report) -> None:
+    held = describe_counts(rows)
+    report.drop("zone", why + (f", with {held}" if held else ""), len(rows))
+    report.left_out.update({role: rows[role].sum() for role in COUNTED if role in rows})
+
+
+def _refuse_far(file: str, first: shapely.Point, network: Network, options: Options) -> StudyError:
+    lon, lat = network.plane.to_degrees(np.zeros((1, 2)))[0]
+    is_swapped = abs(first.x - lat) + abs(first.y - lon) < abs(first.x - lon) + abs(first.y - lat)
+    remedy = "Check that both cover the same place, and the coordinate system (CRS) of each."
+    return StudyError(
+        f"No zone in {file} is within {options.snap_metres:,.0f} m of a street. The streets are "
+        f"around longitude {lon:.3f}, latitude {lat:.3f}, and the first zone is at {first.x:.3f}, "
+        f"{first.y:.3f}. {'Its lon and lat columns look swapped.' if is_swapped else remedy}"
+    )

@@ -1,0 +1,71 @@
+"""A zones file's columns as amounts and groups, under the names that a study uses."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lanewise.errors import StudyError
+from lanewise.ingest.files.layers import Layer
+from lanewise.ingest.report import Report, count
+from lanewise.ingest.zones.totals import find_totals
+from lanewise.study.cells import loosen_name
+from lanewise.study.checks import COLUMNS
+from lanewise.study.layout import describe_rows
+
+COUNTED = ("population", "jobs")
+
+
+@dataclass(frozen=True)
+class Zones:
+    """`rows` has `zone`, then amounts and groups. `shapes` are in degrees, or None if unknown."""
+
+    file: str
+    rows: pd.DataFrame
+    shapes: np.ndarray
+
+
+def drop_totals(layer: Layer, report: Report) -> Layer:
+    """Leave out a plain table's totals, which would count its people twice."""
+    if layer.shapes is not None:
+        return layer
+    table = layer.table
+    counted = [c for c in table.rows if c != layer.roles.get("id") and table.holds_numbers(c)]
+    if not counted:
+        return layer
+    is_total = find_totals(np.column_stack([layer.read_amounts(column) for column in counted]))
+    if is_total.any():
+        lines = table.rows.index[is_total].tolist()
+        report.notes.append(describe_rows(layer.file, lines, "sums of other rows"))
+    return replace(layer, table=replace(table, rows=table.rows[~is_total]))
+
+
+def read_values(layer: Layer, report: Report) -> pd.DataFrame:
+    """Return every column but the id and the place: numbers where it has them, or else text."""
+    table, role_of = layer.table, {column: role for role, column in layer.roles.items()}
+    reserved = {loosen_name(name) for name in COLUMNS["zones"]}
+    values = {}
+    for column, cells in table.rows.items():
+        column, role = str(column), role_of.get(str(column))
+        if role in COUNTED:
+            values[role] = _read_count(layer, column, role, report)
+        elif role is None and (cells != "").any():
+            is_amount = table.holds_numbers(column) and not cells.str.match(r"0\d").any()
+            name = f"{column} in file" if loosen_name(column) in reserved else column
+            values[name] = layer.read_amounts(column) if is_amount else cells
+    return pd.DataFrame(values, index=table.rows.index)
+
+
+def _read_count(layer: Layer, column: str, role: str, report: Report) -> pd.Series:
+    amounts = layer.read_amounts(column)
+    if (amounts < 0).any():
+        row = (amounts < 0).idxmax()
+        raise StudyError(
+            f"{layer.file}, row {row}, field '{column}': {amounts[row]:g} is below 0. "
+            "Correct it, or empty the cell."
+        )
+    if column.casefold() != role:
+        report.notes.append(f"{layer.file}: {role} taken from the column {column}.")
+    if blanks := amounts.isna().sum():
+        report.notes.append(f"{layer.file}: {count(blanks, 'blank cell')} in {column} taken as 0.")
+    return amounts.fillna(0)

@@ -1,0 +1,63 @@
+"""Choosing what trips are made to, and who makes them."""
+
+import pandas as pd
+import shapely
+
+from lanewise.errors import StudyError
+from lanewise.ingest.files.layers import Layer
+from lanewise.ingest.options import Options
+from lanewise.ingest.report import Report, count
+from lanewise.ingest.streets.build import Streets
+from lanewise.study.cells import loosen_name
+
+
+def choose_weights(
+    rows: pd.DataFrame, layers: list[Layer], options: Options, report: Report
+) -> tuple[str, str]:
+    """Return the study's opportunity and its origin weight."""
+    numbers = rows.select_dtypes("number").fillna(0)
+    numbers = numbers.drop(columns=["lon", "lat", "access_minutes"], errors="ignore")
+    usable = [str(c) for c, cells in numbers.items() if cells.any() and (cells >= 0).all()]
+    files = " and ".join(layer.file for layer in layers) or "the estimated grid"
+    listed = f"Columns of amounts are: {', '.join(usable[:40]) or 'none'}."
+    if options.opportunity:
+        known = {loosen_name(c): role for layer in layers for role, c in layer.roles.items()}
+        known |= {loosen_name(column): column for column in usable}
+        opportunity = known.get(loosen_name(options.opportunity))
+        if opportunity not in usable:
+            for layer in layers:
+                if options.opportunity in layer.table.rows:
+                    layer.read_amounts(options.opportunity)  # names the cell that is no number
+            raise StudyError(f"There is no '{options.opportunity}' to count in {files}. {listed}")
+    else:
+        opportunity = next((role for role in ("jobs", "population") if role in usable), None)
+        if opportunity is None:
+            raise StudyError(
+                f"No column in {files} looks like population or jobs. {listed} Say which is "
+                "which, as in --column population=PERSONS, or join a table that has them."
+            )
+        if opportunity == "population":
+            report.summary.append(
+                "The zones have no jobs, so the score counts the people that residents can reach."
+            )
+    if "population" not in usable:
+        report.summary.append("The zones have no population, so every zone counts equally.")
+    return str(opportunity), "population" if "population" in usable else "equal"
+
+
+def mark_buffer(
+    zones: pd.DataFrame, opportunity: str, streets: Streets, report: Report
+) -> tuple[pd.DataFrame, str]:
+    """Keep zones beyond the boundary as destinations only, since the plan is not for them."""
+    xy = streets.network.plane.to_metres(zones[["lon", "lat"]].to_numpy())
+    inside = shapely.intersects_xy(streets.city, xy)
+    if not inside.any():
+        raise StudyError("No zone lies within the boundary. Check that they cover the same place.")
+    if inside.all() or "population" not in zones:
+        return zones, opportunity
+    report.notes.append(
+        f"Beyond the boundary, {count((~inside).sum(), 'zone')} can be ridden to but start no "
+        "trips. Their residents are in the column 'people', and their population is 0."
+    )
+    zones = zones.assign(people=zones["population"], population=zones["population"] * inside)
+    return zones, "people" if opportunity == "population" else opportunity
