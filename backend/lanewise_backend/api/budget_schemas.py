@@ -15,6 +15,9 @@ class EffortIn(Input):
     iterations: int | None = Field(None, ge=0, le=10**9, description="Moves; repeats exactly.")
     seed: int = Field(0, ge=0, lt=2**31)
 
+    def choose_seconds(self, usual: float) -> float | None:
+        return self.seconds or (usual if self.iterations is None else None)
+
 
 class CurveIn(EffortIn):
     """Give `budgets`, or else `max_budget` to be cut into equal `steps`."""
@@ -23,10 +26,10 @@ class CurveIn(EffortIn):
     max_budget: Amount | None = Field(None, gt=0)
     steps: int = Field(8, ge=2, le=24)
     signal_budget: Amount = 0
-    keep: Ids = []
-    avoid: Ids = []
+    keep: Ids = Field([])
+    avoid: Ids = Field([])
     site_cost: Amount = 0
-    edits: Edits = []
+    edits: Edits = Field([])
     settings: SettingsIn = SettingsIn()
 
     @model_validator(mode="after")
@@ -44,7 +47,7 @@ class CurveIn(EffortIn):
 class CurvePlanOut(Output):
     projects: list[str]
     signals: list[str]
-    cost: float
+    cost: float = Field(description="Edits and work sites included.")
     gain: float
     reach: float
     percent: float | None
@@ -54,7 +57,8 @@ class CurvePointOut(Output):
     budget: float
     best: CurvePlanOut
     greedy: CurvePlanOut
-    matching_budget: float | None = Field(description="The least found to give greedy's gain.")
+    matching: CurvePlanOut | None = Field(description="The cheapest found with greedy's gain.")
+    matching_budget: float | None = Field(description="What that costs.")
     saving_percent: float | None = Field(description="Of what greedy's plan costs.")
 
 

@@ -18,8 +18,8 @@ class ContributionOut(Output):
     name: str
     cost: float
     metres: float
-    gain: float = Field(description="What the score loses without this project alone.")
-    reach: float
+    gain: float | None = Field(description="Lost without it; null in a plan of over 300 projects.")
+    reach: float | None
     percent: float | None = Field(description="`reach` as a share of today's.")
 
 

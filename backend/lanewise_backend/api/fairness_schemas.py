@@ -10,6 +10,7 @@ from lanewise_backend.api.schemas import Id, Output, Text
 class GroupColumnOut(Output):
     column: str
     groups: list[str]
+    can_weigh: bool = Field(description="False for fifths, which `group_weights` cannot name.")
 
 
 class AreaSetOut(Output):

@@ -4,6 +4,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import Field
 
+from lanewise_backend.api.explain_schemas import People
 from lanewise_backend.api.schemas import Output
 
 Properties = TypeVar("Properties")
@@ -35,3 +36,17 @@ class ZoneOut(Output):
 class CrossingOut(Output):
     node: str
     signal: bool
+
+
+class IslandOut(Output):
+    island: int = Field(description="1 is the longest.")
+    km: float
+    zones: int
+    people: float
+
+
+class IslandsOut(Output):
+    count: int
+    people: People
+    sentence: str
+    islands: list[IslandOut] = Field(description="The longest ones.")

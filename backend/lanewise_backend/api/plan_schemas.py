@@ -48,7 +48,7 @@ Edits = Annotated[list[Edit], Field(max_length=1000)]
 
 
 class DraftIn(Input):
-    projects: Ids = []
+    projects: Ids = Field([])
     signals: Ids = Field([], description="Nodes that get a new signal.")
     edits: Edits = Field([], description="Changes to the streets, made in order.")
 
@@ -84,7 +84,7 @@ class AppliedOut(Output):
 class PlanOut(Output):
     projects: list[str]
     signals: list[str]
-    edits: list[Edit] = []
+    edits: list[Edit] = Field([])
     applied: list[AppliedOut] = Field([], description="What each edit did.")
     sites: int = Field(description="Separate runs of touching projects.")
     cost: float = Field(description="Of the projects and the edits.")
@@ -127,7 +127,7 @@ class StreetOut(Output):
 
 class CorridorIn(Input):
     waypoints: list[Point] = Field(min_length=2, max_length=50)
-    edits: Edits = []
+    edits: Edits = Field([])
     settings: SettingsIn = SettingsIn()
 
 

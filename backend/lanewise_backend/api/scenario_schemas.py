@@ -1,56 +1,71 @@
-"""Plans, their scores, and scenarios."""
+"""Scenarios: saved plans, and requests for the best one."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
-from lanewise_backend.api.schemas import (
-    Id,
-    Input,
-    JobOut,
-    Name,
-    Output,
-    SettingsIn,
-    SettingsOut,
-    Text,
-)
+from lanewise_backend.api.budget_schemas import EffortIn, NoRegretOut, PhasesOut
+from lanewise_backend.api.plan_schemas import Amount, Ids, PlanIn, PlanOut
+from lanewise_backend.api.schemas import Id, Input, JobOut, Name, Output, SettingsOut, Text
+
+Notes = Annotated[str, StringConstraints(max_length=20_000, pattern=r"^[^\x00]*$")]
+Weight = Annotated[float, Field(ge=0, le=1000)]
 
 
-class PlanIn(Input):
-    projects: list[Id] = []
-    signals: list[Id] = Field([], description="Nodes that get a new signal.")
-    settings: SettingsIn = SettingsIn()
+class AreaLimitIn(Input):
+    area: Text = Field(description="The name of one of the area set's areas.")
+    least: Amount = 0
+    most: Amount | None = None
 
 
-class HeadlineOut(Output):
-    subject: str
-    what: str
-    today: float
-    planned: float
-    percent: float | None
+class OptimizeIn(EffortIn):
+    budget: Amount = Field(description="In the study's cost unit. Edits are paid from it.")
+    signal_budget: Amount = 0
+    method: Text = "auto"
+    seeds: int = Field(1, ge=1, le=16, description="Independent runs, shared among the workers.")
+    keep: Ids = Field([])
+    avoid: Ids = Field([])
+    site_cost: Amount = Field(0, description="Taken from the budget for each separate work site.")
+    group_weights: dict[Text, dict[Text, Weight]] = Field(
+        {}, description="By column of the zones and group. Other groups weigh 1."
+    )
+    area_set: Id | None = None
+    area_limits: list[AreaLimitIn] = Field([], max_length=1000)
+    sample: float | None = Field(None, gt=0, le=1e9, description="A share up to 1, or a count.")
+    sampler: Text | None = None
+    features: Text | None = None
+    repeats: int | None = Field(None, ge=1, le=100)
+    neighbours: int | None = Field(None, ge=1, le=20)
+    loss_limit: Amount | None = None
+    prove: bool = False
+    solver: Text | None = None
+
+
+class OptimizeOut(Output, OptimizeIn):
+    pass
+
+
+class SwapsOut(Output):
+    added: list[str]
+    removed: list[str]
+    added_signals: list[str]
+    removed_signals: list[str]
+    start_cost: float
+    start_gain: float
+    start_reach: float
     sentence: str
 
 
-class PlanOut(Output):
-    projects: list[str]
-    signals: list[str]
-    cost: float
-    signal_cost: float
-    baseline: float
-    score: float
-    gain: float
-    headline: HeadlineOut
+class PriceOut(Output):
+    """The plan found for the same budget with no site cost, area limits or group weights."""
 
-
-class ZoneScoreOut(Output):
-    zone: str
-    today: float
-    planned: float
-
-
-class ScoreOut(PlanOut):
-    zones: list[ZoneScoreOut] = Field(description="Opportunities in reach from each zone.")
+    free_gain: float
+    free_reach: float
+    free_sites: int
+    free_projects: list[str]
+    percent: float | None = Field(description="The share of its gain that is given up.")
+    sentence: str
 
 
 class ResultOut(PlanOut):
@@ -58,49 +73,53 @@ class ResultOut(PlanOut):
     seconds: float | None = None
     bound: float | None = Field(None, description="A proven upper bound on the score.")
     stopped: Literal["finished", "time", "cancelled"] | None = None
-    notes: list[str] = []
-
-
-class OptimizeIn(Input):
-    budget: float = Field(ge=0, description="In the study's cost unit.")
-    signal_budget: float = Field(0, ge=0)
-    method: Text = "auto"
-    seconds: float | None = Field(None, gt=0, le=86_400, description="Null: the method's default.")
-    seed: int = Field(0, ge=0, lt=2**31)
-    keep: list[Id] = []
-    avoid: list[Id] = []
-
-
-class OptimizeOut(Output):
-    budget: float
-    signal_budget: float
-    method: str
-    seconds: float | None
-    seed: int
-    keep: list[str]
-    avoid: list[str]
+    notes: list[str] = Field([])
+    details: dict[str, Any] = Field({}, description="The method's own figures.")
+    swaps: SwapsOut | None = Field(None, description="Against the plan that it started from.")
+    price: PriceOut | None = None
+    seed_gains: list[float] = Field([], description="Of each run, if there were several.")
 
 
 class ScenarioIn(PlanIn):
     """A plan to save or, with `optimize`, a request for the best one, starting from this plan."""
 
     name: Name | None = None
+    notes: Notes = ""
     optimize: OptimizeIn | None = None
 
 
 class ScenarioChangeIn(Input):
-    name: Name
     revision: int = Field(ge=1, lt=2**31, description="The revision that this change is based on.")
+    name: Name | None = None
+    notes: Notes | None = None
+    plan: PlanIn | None = Field(None, description="Settings left out stay as the scenario's.")
+
+
+class CopyIn(Input):
+    name: Name | None = None
+
+
+class ImproveIn(EffortIn):
+    fresh: bool = Field(False, description="Start again without its edits, at the same cost.")
+    name: Name | None = None
+    keep: Ids | None = Field(None, description="Null: the scenario's own, unless `fresh`.")
+    avoid: Ids | None = None
 
 
 class ScenarioOut(Output):
     id: str
     name: str
+    notes: str
     revision: int
     study_version: int
     study_changed: bool = Field(description="The study has had a new version since.")
     created_at: datetime
+    deleted_at: datetime | None
     settings: SettingsOut
     optimize: OptimizeOut | None
     result: ResultOut | None = Field(description="While the job runs, the best plan so far.")
     job: JobOut | None
+    phases: PhasesOut | None
+    phases_job: JobOut | None
+    no_regret: NoRegretOut | None
+    no_regret_job: JobOut | None

@@ -1,76 +1,118 @@
-"""Saving scenarios, and the form in which their results are stored."""
+"""Saving, changing, copying and binning scenarios."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from datetime import UTC, datetime
 
-from sqlalchemy import update
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-import lanewise
-from lanewise import Plan, PlanError
-from lanewise_backend.errors import ConflictError
+from lanewise import Study
+from lanewise.workbench.proposals import (
+    Proposal,
+    describe_score,
+    list_settings,
+    read_proposal,
+    score_proposal,
+)
+from lanewise_backend.errors import ConflictError, NotFoundError
+from lanewise_backend.jobs import records
+from lanewise_backend.jobs.briefs import write_brief
 from lanewise_backend.jobs.queue import Queue
-from lanewise_backend.store.cache import SCORING_SETTINGS, open_study
-from lanewise_backend.store.tables import Json, Scenario, StudyRecord
+from lanewise_backend.store.cache import open_study
+from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
 
-if TYPE_CHECKING:
-    from lanewise import Score
-
-
-def describe_score(score: "Score") -> Json:
-    amounts = ("cost", "signal_cost", "baseline", "score", "gain")
-    return {
-        "projects": list(score.projects),
-        "signals": list(score.signals),
-        **{name: float(getattr(score, name)) for name in amounts},
-        "headline": asdict(score.headline),
-    }
+LONGEST_NAME = 200
 
 
 def store_scenario(
     session: Session,
     record: StudyRecord,
-    plan: Plan,
+    plan: Proposal,
     *,
     queue: Queue,
     name: str | None,
     settings: Json,
     optimize: Json | None,
+    notes: str = "",
 ) -> Scenario:
     """Commit a scored plan or, with `optimize`, a queued job that starts from that plan."""
     study = open_study(session, record, settings)
-    scenario = Scenario(
-        study_id=record.id,
-        study_version=record.version,
-        settings={key: getattr(study.settings, key) for key in SCORING_SETTINGS},
-        optimize=optimize,
-        jobs=[],
-    )
-    if optimize is None or plan != Plan():
-        scenario.result = describe_score(lanewise.score(study, plan.projects, plan.signals))
+    scenario = Scenario(study_id=record.id, notes=notes, jobs=[])
     if optimize is None:
         scenario.name = name or "Proposal"
+        for field, value in describe_plan(record, study, plan).items():
+            setattr(scenario, field, value)
     else:
-        _check_optimize(study, optimize)
-        scenario.name = name or f"Best plan for {optimize['budget']:,.10g} {_name_unit(study)}"
-        start = asdict(plan) if scenario.result else None
-        arguments = {"settings": scenario.settings, "optimize": optimize, "start": start}
-        scenario.result = None  # the starting plan may be over the budget
+        arguments = write_brief(session, record.id, study, plan, optimize)
+        unit = study.settings.cost_unit.replace("\0", "")[:100]
+        scenario.name = name or f"Best plan for {optimize['budget']:,.10g} {unit}"
+        scenario.study_version, scenario.settings = record.version, arguments["settings"]
+        scenario.proposal, scenario.optimize = arguments["start"], optimize
         queue.add("plan", arguments, study=record, scenario=scenario)
     session.add(scenario)
     session.commit()
     return scenario
 
 
-def change_scenario(session: Session, scenario: Scenario, *, revision: int, name: str) -> None:
+def describe_plan(record: StudyRecord, study: Study, plan: Proposal) -> Json:
+    """Return the fields of a scenario that holds just this plan, scored now."""
+    return {
+        "study_version": record.version,
+        "settings": list_settings(study),
+        "proposal": asdict(plan),
+        "optimize": None,
+        "result": describe_score(score_proposal(study, plan)),
+        "analyses": {},
+    }
+
+
+def list_scenarios(session: Session, study_id: str, *, deleted: bool = False) -> Sequence[Scenario]:
+    """Newest first."""
+    binned = Scenario.deleted_at.is_not(None)
+    query = select(Scenario).where(Scenario.study_id == study_id, binned if deleted else ~binned)
+    return session.scalars(query.order_by(Scenario.created_at.desc())).unique().all()
+
+
+def get_scenario(session: Session, study_id: str, scenario_id: str) -> Scenario:
+    """Return a scenario that a body or a query names, if it is this study's."""
+    scenario = session.get(Scenario, scenario_id)
+    if scenario is None or scenario.study_id != study_id or scenario.deleted_at:
+        raise NotFoundError("This study has no such scenario. It may have been deleted.")
+    return scenario
+
+
+def find_job(scenario: Scenario, analysis: str | None = None) -> Job | None:
+    """Return the latest job for one of a scenario's analyses, or else for its plan."""
+    return next((job for job in reversed(scenario.jobs) if job.analysis == analysis), None)
+
+
+def read_result(scenario: Scenario) -> Json | None:
+    """Return a scenario's result or, while its job runs, the best so far."""
+    job = find_job(scenario)
+    return scenario.result or (job and job.best) or None
+
+
+def read_plan(scenario: Scenario, *, final: bool = False) -> Proposal:
+    """Return a scenario's plan. If it must be `final`, the best so far of a job will not do."""
+    result, job = read_result(scenario), find_job(scenario)
+    if job and not job.ended_at and (final or not result):
+        raise ConflictError(f"'{scenario.name}' is still being planned. Wait for it, or stop it.")
+    if not result:
+        raise ConflictError(f"'{scenario.name}' has no plan: its job ended first. Plan it again.")
+    return read_proposal(result)
+
+
+def change_scenario(session: Session, scenario: Scenario, *, revision: int, changes: Json) -> None:
     """Commit an edit, unless another was made since `revision`."""
-    changed = session.scalar(
-        update(Scenario)
-        .where(Scenario.id == scenario.id, Scenario.revision == revision)
-        .values(name=name, revision=revision + 1)
-        .returning(Scenario.id)
-    )
-    if not changed:
+    own = (Scenario.id == scenario.id) & (Scenario.revision == revision)
+    if "result" in changes:  # a job that ended later would overwrite it
+        if any(not job.ended_at for job in scenario.jobs):
+            raise ConflictError("A job is still working on this scenario. Wait for it, or stop it.")
+        session.execute(update(Job).where(Job.scenario_id == scenario.id).values(scenario_id=None))
+    changed = update(Scenario).where(own).values(**changes, revision=revision + 1)
+    if not session.scalar(changed.returning(Scenario.id)):
+        session.rollback()
         raise ConflictError(
             "Someone changed this scenario after you opened it. Reload it, then make your change."
         )
@@ -78,14 +120,26 @@ def change_scenario(session: Session, scenario: Scenario, *, revision: int, name
     session.refresh(scenario)
 
 
-def _name_unit(study: lanewise.Study) -> str:
-    return study.settings.cost_unit.replace("\0", "")[:100]
+def copy_scenario(session: Session, scenario: Scenario, name: str | None) -> Scenario:
+    read_plan(scenario)
+    same = ("study_id", "study_version", "notes", "settings", "proposal", "optimize", "analyses")
+    copy = Scenario(
+        **{field: getattr(scenario, field) for field in same},
+        name=name or extend_name(scenario.name, " (copy)"),
+        result=read_result(scenario),
+        jobs=[],
+    )
+    session.add(copy)
+    session.commit()
+    return copy
 
 
-def _check_optimize(study: lanewise.Study, optimize: Json) -> None:
-    from lanewise.optimize import check_request
+def bin_scenario(session: Session, scenario: Scenario) -> None:
+    for job in scenario.jobs:
+        records.cancel_job(session, job.id)
+    scenario.deleted_at = scenario.deleted_at or datetime.now(UTC)
+    session.commit()
 
-    if optimize["method"] not in lanewise.METHODS:
-        methods = ", ".join(lanewise.METHODS)
-        raise PlanError(f"'method' is {optimize['method']!r}. Use one of: {methods}.")
-    check_request(study, **{k: optimize[k] for k in ("budget", "signal_budget", "keep", "avoid")})
+
+def extend_name(name: str, ending: str) -> str:
+    return name[: LONGEST_NAME - len(ending)] + ending

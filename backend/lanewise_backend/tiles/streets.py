@@ -9,6 +9,10 @@ from cachetools import LRUCache, cached
 from sqlalchemy.orm import Session
 
 from lanewise import Study
+from lanewise.workbench.islands import find_islands
+from lanewise.workbench.memory import remember
+from lanewise.workbench.proposals import Proposal, lay_out
+from lanewise.workbench.streets import map_streets
 from lanewise_backend.config import MEGABYTE
 from lanewise_backend.store.cache import MAX_LINKS, open_study, weigh_links
 from lanewise_backend.store.derived import split_lines
@@ -27,6 +31,15 @@ class Streets:
 
     tree: shapely.STRtree
     properties: dict[str, np.ndarray]
+
+
+@remember(2)
+def index_islands(study: Study, proposal: Proposal) -> Streets:
+    island = find_islands(study, proposal).of_link
+    calm = np.flatnonzero(island)
+    lines, rows = split_lines(map_streets(lay_out(study, proposal)[0].study).shapes[calm])
+    tree = shapely.STRtree(shapely.transform(lines, _project))
+    return Streets(tree, {"island": island[calm[rows]]})
 
 
 def index_streets(study: Study) -> Streets:
@@ -60,7 +73,7 @@ def cut_tile(streets: Streets, z: int, x: int, y: int) -> bytes:
     properties = {
         field: cells[rows[owners[visible]]]
         for field, cells in streets.properties.items()
-        if z >= NAMES_FROM_ZOOM or field in ("lts", "project")
+        if z >= NAMES_FROM_ZOOM or field not in ("link", "name")
     }
     return encode_lines("streets", points[moved & visible[line_of]], counts[visible], properties)
 

@@ -4,16 +4,35 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query, Response
 from shapely.geometry import mapping
 from sqlalchemy import Row, Select, Table, func, select
+from sqlalchemy.orm import Session
 
+from lanewise import Study
+from lanewise.workbench.islands import find_islands
+from lanewise.workbench.proposals import Proposal
+from lanewise.workbench.residents import count_residents
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.layer_schemas import CrossingOut, FeatureCollection, ProjectOut, ZoneOut
+from lanewise_backend.api.layer_schemas import (
+    CrossingOut,
+    FeatureCollection,
+    IslandOut,
+    IslandsOut,
+    ProjectOut,
+    ZoneOut,
+)
 from lanewise_backend.api.schemas import Id
 from lanewise_backend.errors import NotFoundError
+from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.columns import read_shape
+from lanewise_backend.store.scenarios import get_scenario, read_plan
 from lanewise_backend.store.tables import StudyRecord, nodes, projects, zones
-from lanewise_backend.tiles.streets import get_tile
+from lanewise_backend.tiles.streets import cut_tile, get_tile, index_islands
 
 MVT = "application/vnd.mapbox-vector-tile"
+ISLANDS_LISTED = 50
+
+Zoom = Annotated[int, Path(ge=0, le=22)]
+Place = Annotated[int, Path(ge=0)]
+WithScenario = Annotated[Id | None, Query(description="With this scenario built; else today.")]
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["map layers"])
 
@@ -24,17 +43,41 @@ router = APIRouter(prefix="/studies/{study_id}", tags=["map layers"])
 def read_tile(
     study: StudyDep,
     session: SessionDep,
-    z: Annotated[int, Path(ge=0, le=22)],
-    x: Annotated[int, Path(ge=0)],
-    y: Annotated[int, Path(ge=0)],
+    z: Zoom,
+    x: Place,
+    y: Place,
     v: Annotated[int | None, Query(description="The study's version, to allow caching.")] = None,
 ) -> Response:
     """Layer `streets`, with `lts` and `project`, and from zoom 12 `link` and `name` too."""
-    if max(x, y) >= 2**z:
-        raise NotFoundError(f"At zoom {z}, x and y go from 0 to {2**z - 1}.")
+    _check_place(z, x, y)
     caching = "private, max-age=31536000, immutable" if v == study.version else "no-cache"
     tile = get_tile(session, study, z, x, y)
     return Response(tile, media_type=MVT, headers={"Cache-Control": caching})
+
+
+@router.get("/islands")
+def list_islands(study: StudyDep, session: SessionDep, scenario: WithScenario = None) -> IslandsOut:
+    """The parts of the city within which no barrier has to be crossed."""
+    opened, plan = _open_plan(session, study, scenario)
+    found = find_islands(opened, plan)
+    islands = [
+        IslandOut(island=at + 1, km=km, zones=found.zones[at], people=found.people[at])
+        for at, km in enumerate(found.km[:ISLANDS_LISTED])
+    ]
+    about = {"count": len(found.km), "people": count_residents(opened).noun}
+    return IslandsOut.model_validate({**about, "sentence": found.sentence, "islands": islands})
+
+
+@router.get(
+    "/islands/{z}/{x}/{y}.mvt", response_class=Response, responses={200: {"content": {MVT: {}}}}
+)
+def read_island_tile(
+    study: StudyDep, session: SessionDep, z: Zoom, x: Place, y: Place, scenario: WithScenario = None
+) -> Response:
+    """Layer `streets`, of the low-stress links alone, with `island`: 1 is the longest."""
+    _check_place(z, x, y)
+    islands = index_islands(*_open_plan(session, study, scenario))
+    return Response(cut_tile(islands, z, x, y), media_type=MVT)
 
 
 @router.get("/projects", response_model=FeatureCollection[ProjectOut])
@@ -58,6 +101,20 @@ def list_crossings(
     """The crossings with these ids, such as a plan's new signals, as GeoJSON."""
     query = _select(nodes, study, nodes.c.node, nodes.c.signal).where(nodes.c.node.in_(node))
     return _collect(session.execute(query))
+
+
+def _check_place(z: int, x: int, y: int) -> None:
+    if max(x, y) >= 2**z:
+        raise NotFoundError(f"At zoom {z}, x and y go from 0 to {2**z - 1}.")
+
+
+def _open_plan(
+    session: Session, study: StudyRecord, scenario_id: str | None
+) -> tuple[Study, Proposal]:
+    if not scenario_id:
+        return open_study(session, study), Proposal()
+    scenario = get_scenario(session, study.id, scenario_id)
+    return open_study(session, study, scenario.settings), read_plan(scenario)
 
 
 def _select(table: Table, study: StudyRecord, *columns: Any) -> Select[Any]:

@@ -1,21 +1,43 @@
-from fastapi import APIRouter
-from sqlalchemy import delete, select
+from typing import Annotated
 
-from lanewise import Plan
-from lanewise_backend.api.dependencies import QueueDep, ScenarioDep, SessionDep, StudyDep
-from lanewise_backend.api.scenario_schemas import ScenarioChangeIn, ScenarioIn, ScenarioOut
+from fastapi import APIRouter, Query
+from sqlalchemy import delete
+
+from lanewise.workbench.proposals import Proposal, score_proposal
+from lanewise_backend.api.dependencies import (
+    AnyScenarioDep,
+    QueueDep,
+    ScenarioDep,
+    SessionDep,
+    StudyDep,
+)
+from lanewise_backend.api.scenario_schemas import (
+    CopyIn,
+    ImproveIn,
+    OptimizeIn,
+    ScenarioChangeIn,
+    ScenarioIn,
+    ScenarioOut,
+)
 from lanewise_backend.store import scenarios
+from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Scenario, StudyRecord
+
+ANALYSES = ("phases", "no_regret")
+CONDITIONS = ("keep", "avoid", "site_cost", "group_weights", "area_set", "area_limits")
 
 router = APIRouter(prefix="/studies/{study_id}/scenarios", tags=["scenarios"])
 
 
 @router.get("")
-def list_scenarios(study: StudyDep, session: SessionDep) -> list[ScenarioOut]:
+def list_scenarios(
+    study: StudyDep,
+    session: SessionDep,
+    deleted: Annotated[bool, Query(description="List those in the bin instead.")] = False,
+) -> list[ScenarioOut]:
     """Newest first."""
-    query = select(Scenario).where(Scenario.study_id == study.id)
-    newest_first = session.scalars(query.order_by(Scenario.created_at.desc())).unique()
-    return [_describe(scenario, study) for scenario in newest_first]
+    found = scenarios.list_scenarios(session, study.id, deleted=deleted)
+    return [describe_scenario(scenario, study) for scenario in found]
 
 
 @router.post("", status_code=201)
@@ -26,41 +48,104 @@ def create_scenario(
     scenario = scenarios.store_scenario(
         session,
         study,
-        Plan(tuple(asked.projects), tuple(asked.signals)),
+        asked.read(),
         queue=queue,
         name=asked.name,
+        notes=asked.notes,
         settings=asked.settings.model_dump(),
         optimize=asked.optimize.model_dump() if asked.optimize else None,
     )
-    return _describe(scenario, study)
+    return describe_scenario(scenario, study)
 
 
 @router.get("/{scenario_id}")
 def read_scenario(scenario: ScenarioDep, study: StudyDep) -> ScenarioOut:
-    """Poll this to follow a job and its best plan so far."""
-    return _describe(scenario, study)
+    """Poll this to follow its jobs and its best plan so far."""
+    return describe_scenario(scenario, study)
 
 
 @router.patch("/{scenario_id}")
 def change_scenario(
     change: ScenarioChangeIn, scenario: ScenarioDep, study: StudyDep, session: SessionDep
 ) -> ScenarioOut:
-    """Rename a scenario. A stale `revision` gets 409."""
-    scenarios.change_scenario(session, scenario, revision=change.revision, name=change.name)
-    return _describe(scenario, study)
+    """Change the name, notes or plan. A stale `revision` gets 409.
+
+    A new plan is scored on the study as it is now, and clears what was worked out for the old one.
+    """
+    changes = change.model_dump(include={"name", "notes"}, exclude_none=True)
+    if change.plan:
+        settings = scenario.settings | change.plan.settings.model_dump(exclude_none=True)
+        opened = open_study(session, study, settings)
+        changes |= scenarios.describe_plan(study, opened, change.plan.read())
+    scenarios.change_scenario(session, scenario, revision=change.revision, changes=changes)
+    return describe_scenario(scenario, study)
 
 
 @router.delete("/{scenario_id}", status_code=204)
-def delete_scenario(scenario: ScenarioDep, session: SessionDep) -> None:
-    """Delete a scenario and stop its job."""
+def delete_scenario(
+    scenario: AnyScenarioDep,
+    session: SessionDep,
+    forever: Annotated[bool, Query(description="With no way back.")] = False,
+) -> None:
+    """Move a scenario to the bin, and stop its jobs."""
+    if not forever:
+        return scenarios.bin_scenario(session, scenario)
     session.execute(delete(Scenario).where(Scenario.id == scenario.id))
     session.commit()
 
 
-def _describe(scenario: Scenario, study: StudyRecord) -> ScenarioOut:
-    job = scenario.jobs[-1] if scenario.jobs else None
-    fields = ("id", "name", "revision", "study_version", "created_at", "settings", "optimize")
-    described = {field: getattr(scenario, field) for field in fields}
-    described["study_changed"] = scenario.study_version != study.version
-    result = scenario.result or (job.best if job else None)
-    return ScenarioOut.model_validate({**described, "result": result, "job": job})
+@router.post("/{scenario_id}/restore")
+def restore_scenario(scenario: AnyScenarioDep, study: StudyDep, session: SessionDep) -> ScenarioOut:
+    """Take a scenario out of the bin."""
+    scenario.deleted_at = None
+    session.commit()
+    return describe_scenario(scenario, study)
+
+
+@router.post("/{scenario_id}/copy", status_code=201)
+def copy_scenario(
+    asked: CopyIn, scenario: ScenarioDep, study: StudyDep, session: SessionDep
+) -> ScenarioOut:
+    return describe_scenario(scenarios.copy_scenario(session, scenario, asked.name), study)
+
+
+@router.post("/{scenario_id}/improve", status_code=201)
+def improve_scenario(
+    asked: ImproveIn, scenario: ScenarioDep, study: StudyDep, session: SessionDep, queue: QueueDep
+) -> ScenarioOut:
+    """Queue a search for a better plan at the same cost, as a new scenario.
+
+    It keeps this one's edits and conditions, unless it is `fresh`.
+    """
+    plan = scenarios.read_plan(scenario, final=True)
+    scored = score_proposal(open_study(session, study, scenario.settings), plan)
+    before = {} if asked.fresh else scenario.optimize or {}
+    options = {key: before[key] for key in CONDITIONS if key in before}
+    options |= asked.model_dump(exclude={"fresh", "name"}, exclude_none=True)
+    budget = scored.cost + options.get("site_cost", 0) * scored.sites
+    optimize = OptimizeIn.model_construct(budget=budget, signal_budget=scored.signal_cost)
+    ending = ": best plan at the same cost" if asked.fresh else ", improved"
+    improved = scenarios.store_scenario(
+        session,
+        study,
+        Proposal(plan.projects, plan.signals, () if asked.fresh else plan.edits),
+        queue=queue,
+        name=asked.name or scenarios.extend_name(scenario.name, ending),
+        settings=scenario.settings,
+        optimize=optimize.model_dump() | options,
+    )
+    return describe_scenario(improved, study)
+
+
+def describe_scenario(scenario: Scenario, study: StudyRecord) -> ScenarioOut:
+    own = ("id", "name", "notes", "revision", "study_version", "created_at", "deleted_at")
+    return ScenarioOut.model_validate(
+        {
+            **{field: getattr(scenario, field) for field in (*own, "settings", "optimize")},
+            "study_changed": scenario.study_version != study.version,
+            "result": scenarios.read_result(scenario),
+            "job": scenarios.find_job(scenario),
+            **{name: scenario.analyses.get(name) for name in ANALYSES},
+            **{f"{name}_job": scenarios.find_job(scenario, name) for name in ANALYSES},
+        }
+    )

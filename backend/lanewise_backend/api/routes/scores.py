@@ -1,19 +1,75 @@
-from fastapi import APIRouter
+"""Drawing a plan and scoring it. Nothing here is stored."""
 
-import lanewise
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, UploadFile
+
+from lanewise.ingest.files.shapes import read_shapes
+from lanewise.workbench.corridors import draw_corridor
+from lanewise.workbench.edits import apply_edits, read_edit
+from lanewise.workbench.matching import match_lines
+from lanewise.workbench.nearby import find_street
+from lanewise.workbench.proposals import describe_score, score_proposal
+from lanewise.workbench.unchanged import explain_unchanged
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.scenario_schemas import PlanIn, ScoreOut
+from lanewise_backend.api.map_files import save_upload
+from lanewise_backend.api.plan_schemas import (
+    CorridorIn,
+    CorridorOut,
+    MatchOut,
+    ScoreIn,
+    ScoreOut,
+    StreetOut,
+)
+from lanewise_backend.api.schemas import Text
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.scenarios import describe_score
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["scores"])
 
 
 @router.post("/score", openapi_extra=needs("viewer"))
-def score_plan(plan: PlanIn, study: StudyDep, session: SessionDep) -> ScoreOut:
+def score_plan(asked: ScoreIn, study: StudyDep, session: SessionDep) -> ScoreOut:
     """Score any plan on all trips, without saving it. An empty plan is today's network."""
-    opened = open_study(session, study, plan.settings.model_dump())
-    score = lanewise.score(opened, plan.projects, plan.signals)
-    zones = score.zones.to_dict("records")
-    return ScoreOut.model_validate({**describe_score(score), "zones": zones})
+    opened, plan = open_study(session, study, asked.settings.model_dump()), asked.read()
+    scored = score_proposal(opened, plan)
+    columns = (scored.zones[key].tolist() if asked.zones else () for key in scored.zones)
+    zones = [{"zone": z, "today": t, "planned": p} for z, t, p in zip(*columns, strict=True)]
+    unchanged = asked.previous and explain_unchanged(opened, asked.previous.read(), plan)
+    return ScoreOut.model_validate(
+        {**describe_score(scored), "zones": zones, "unchanged": unchanged}
+    )
+
+
+@router.get("/street")
+def read_street(
+    study: StudyDep,
+    session: SessionDep,
+    lon: Annotated[float, Query(ge=-180, le=180)],
+    lat: Annotated[float, Query(ge=-90, le=90)],
+) -> StreetOut:
+    """The street and the crossing nearest to a point, with the reason for the stress rating."""
+    return StreetOut.model_validate(find_street(open_study(session, study), (lon, lat)))
+
+
+@router.post("/corridor", openapi_extra=needs("viewer"))
+def follow_corridor(asked: CorridorIn, study: StudyDep, session: SessionDep) -> CorridorOut:
+    """Follow the streets through some points, and list the projects along the way."""
+    opened = open_study(session, study, asked.settings.model_dump())
+    edited = apply_edits(opened, tuple(read_edit(edit.model_dump()) for edit in asked.edits))
+    corridor = draw_corridor(edited.study, asked.waypoints)
+    return CorridorOut.model_validate(corridor, from_attributes=True)
+
+
+@router.post("/match", openapi_extra=needs("editor"))
+def match_proposal(
+    file: UploadFile,
+    study: StudyDep,
+    session: SessionDep,
+    crs: Annotated[Text | None, Form(description="If the file does not state its own.")] = None,
+) -> MatchOut:
+    """Match a GIS layer of lines to the study's streets and projects."""
+    with save_upload(file) as path:
+        lines = read_shapes(path, "lines", crs=crs)
+    match = match_lines(open_study(session, study), lines)
+    return MatchOut.model_validate(match, from_attributes=True)

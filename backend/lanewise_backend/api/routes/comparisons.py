@@ -1,0 +1,79 @@
+from fastapi import APIRouter
+
+from lanewise import LanewiseError, PlanError, Study
+from lanewise.workbench.compare import compare_scores
+from lanewise.workbench.proposals import Proposal, ProposalScore, list_settings, score_proposal
+from lanewise.workbench.residents import count_residents
+from lanewise_backend.api.access import needs
+from lanewise_backend.api.dependencies import SessionDep, StudyDep
+from lanewise_backend.api.explain_schemas import CompareIn, ComparisonOut
+from lanewise_backend.store.cache import open_study
+from lanewise_backend.store.scenarios import get_scenario, read_plan
+from lanewise_backend.store.tables import Json, Scenario, StudyRecord
+
+SETTING_WORDS = {
+    "measure": "the {} measure",
+    "minutes": "a limit of {:g} minutes",
+    "opportunity": "{} as the opportunity",
+    "origin_weight": "{} weights for zones",
+    "max_lts": "stress up to {} as low",
+}
+
+router = APIRouter(prefix="/studies/{study_id}", tags=["explain"])
+
+
+@router.post("/compare", openapi_extra=needs("viewer"))
+def compare_scenarios(asked: CompareIn, study: StudyDep, session: SessionDep) -> ComparisonOut:
+    """Score scenarios alike, and set them against today or against one scenario."""
+    ids = list(dict.fromkeys(asked.scenarios))
+    named = {i: get_scenario(session, study.id, i) for i in [*ids, asked.against] if i is not None}
+    changes = named[ids[0]].settings | asked.settings.model_dump(exclude_none=True)
+    opened = open_study(session, study, changes)
+    settings = list_settings(opened)
+    scores = {i: _rescore(opened, scenario) for i, scenario in named.items()}
+    notes = {i: _say_rescored(scenario, study, settings) for i, scenario in named.items()}
+    reference = scores[asked.against] if asked.against else score_proposal(opened, Proposal())
+    residents = count_residents(opened)
+    rows = compare_scores([scores[i] for i in ids], reference, residents)
+    owners: dict[str, list[str]] = {}
+    for scenario_id, scored in scores.items():
+        for project in scored.projects:
+            owners.setdefault(project, []).append(scenario_id)
+    return ComparisonOut.model_validate(
+        {
+            "settings": settings,
+            "notes": list(filter(None, notes.values())),
+            "against": asked.against,
+            "subject": reference.headline.subject,
+            "what": reference.headline.what,
+            "people": residents.noun,
+            "rows": [
+                {**vars(row), "scenario": i, "name": named[i].name, "rescored": bool(notes[i])}
+                for i, row in zip(ids, rows, strict=True)
+            ],
+            "projects": [{"project": key, "scenarios": having} for key, having in owners.items()],
+            "zones": opened.zones["zone"].tolist(),
+            "reference": reference.planned.tolist(),
+            "changes": [row.by_zone.tolist() for row in rows],
+        }
+    )
+
+
+def _rescore(study: Study, scenario: Scenario) -> ProposalScore:
+    try:
+        return score_proposal(study, read_plan(scenario))
+    except LanewiseError as error:
+        raise PlanError(f"'{scenario.name}' cannot be compared. {error}") from None
+
+
+def _say_rescored(scenario: Scenario, study: StudyRecord, settings: Json) -> str:
+    differences = [
+        words.format(scenario.settings[key])
+        for key, words in SETTING_WORDS.items()
+        if scenario.settings[key] != settings[key]
+    ]
+    if scenario.study_version != study.version:
+        differences.append("an earlier version of the study")
+    if not differences:
+        return ""
+    return f"'{scenario.name}' was made with {' and '.join(differences)}, and is rescored here."

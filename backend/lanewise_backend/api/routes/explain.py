@@ -1,0 +1,64 @@
+"""Questions about any plan, saved or not."""
+
+import numpy as np
+from fastapi import APIRouter
+
+from lanewise.workbench import explain, rides
+from lanewise_backend.api.access import needs
+from lanewise_backend.api.dependencies import SessionDep, StudyDep
+from lanewise_backend.api.explain_schemas import (
+    ContributionsOut,
+    ExplanationOut,
+    ProjectQuestionIn,
+    ReachOut,
+    RouteOut,
+    RouteQuestionIn,
+    ZoneQuestionIn,
+)
+from lanewise_backend.api.plan_schemas import PlanIn
+from lanewise_backend.store.cache import open_study
+
+router = APIRouter(prefix="/studies/{study_id}/explain", tags=["explain"])
+
+
+@router.post("/plan", openapi_extra=needs("viewer"))
+def explain_plan(asked: PlanIn, study: StudyDep, session: SessionDep) -> ContributionsOut:
+    """What the plan loses without each of its projects, the greatest loss first."""
+    opened = open_study(session, study, asked.settings.model_dump())
+    projects = explain.list_contributions(opened, asked.read())
+    return ContributionsOut.model_validate({"projects": projects})
+
+
+@router.post("/project", openapi_extra=needs("viewer"))
+def explain_project(
+    asked: ProjectQuestionIn, study: StudyDep, session: SessionDep
+) -> ExplanationOut:
+    """What the plan loses without one of its projects, or what another would add."""
+    opened = open_study(session, study, asked.settings.model_dump())
+    found = explain.explain_project(opened, asked.read(), asked.project)
+    ids = opened.zones["zone"].to_numpy()
+    zones = [{"zone": ids[z], "change": found.change[z]} for z in np.flatnonzero(found.change)]
+    partners = [{"project": other, "share": share} for other, share in found.depends_on.items()]
+    return ExplanationOut.model_validate({**vars(found), "zones": zones, "depends_on": partners})
+
+
+@router.post("/zone", openapi_extra=needs("viewer"))
+def explain_zone(asked: ZoneQuestionIn, study: StudyDep, session: SessionDep) -> ReachOut:
+    """What one zone reaches, today and with the plan."""
+    opened = open_study(session, study, asked.settings.model_dump())
+    found = rides.find_reach(opened, asked.read(), asked.zone)
+    today, planned = (np.where(np.isinf(times), np.array(None), times) for times in found.minutes)
+    zones = [
+        {"zone": zone, "today": before, "planned": after}
+        for zone, before, after in zip(opened.zones["zone"], today, planned, strict=True)
+        if (before, after) != (None, None)
+    ]
+    return ReachOut.model_validate({**vars(found), "zone": asked.zone, "zones": zones})
+
+
+@router.post("/route", openapi_extra=needs("viewer"))
+def explain_route(asked: RouteQuestionIn, study: StudyDep, session: SessionDep) -> RouteOut:
+    """The ride between two zones, today and with the plan, and what is in its way."""
+    opened = open_study(session, study, asked.settings.model_dump())
+    route = rides.find_route(opened, asked.read(), asked.origin, asked.destination)
+    return RouteOut.model_validate(route)

@@ -1,0 +1,40 @@
+"""Budget curves. Each is kept as its job, whose children hold the points while it runs."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from lanewise.workbench.curves import join_points
+from lanewise_backend.errors import NotFoundError
+from lanewise_backend.jobs.families import list_children
+from lanewise_backend.store.tables import Job, Json, StudyRecord
+
+KIND = "curve"
+
+
+def list_curves(session: Session, study_id: str) -> Sequence[Job]:
+    query = select(Job).where(Job.study_id == study_id, Job.kind == KIND)
+    return session.scalars(query.order_by(Job.created_at.desc())).all()
+
+
+def get_curve(session: Session, study_id: str, curve_id: str) -> Job:
+    job = session.get(Job, curve_id)
+    if job is None or job.study_id != study_id or job.kind != KIND:
+        raise NotFoundError("This study has no such curve. It may have been deleted.")
+    return job
+
+
+def read_curve(session: Session, job: Job, study: StudyRecord) -> Json:
+    """Return what was asked, and the points found so far."""
+    asked = job.arguments
+    found = job.best or join_points(
+        [child.best for child in list_children(session, job) if child.best],
+        study.settings["cost_unit"],
+    )
+    return {
+        **asked["about"],
+        "settings": asked["settings"],
+        "edits": asked["start"]["edits"],
+        **found,
+    }

@@ -1,0 +1,1 @@
+"""Arguing a plan out: drawing, explaining, comparing and presenting it."""

@@ -1,0 +1,125 @@
+"""Why this street: what one project adds to a plan, for whom, and with which others."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lanewise.access import prepare_scorer
+from lanewise.access.scorer import weigh_zones
+from lanewise.optimize.leave_out import leave_each_out
+from lanewise.study import Plan, Study
+from lanewise.workbench.memory import remember
+from lanewise.workbench.proposals import Proposal, lay_out, score_proposal
+from lanewise.workbench.residents import count_residents, find_change
+from lanewise.workbench.streets import map_streets, name_project, sum_by_project
+from lanewise.workbench.unchanged import explain_idle
+from lanewise.workbench.words import find_percent, write_reach
+
+LEAST_SHARE = 0.05  # of a project's gain must hang on another for that one to be named
+MOST_RESCORED = 300  # projects; each takes one exact score
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """What a plan loses without this project alone. Projects overlap, so these do not add up."""
+
+    project: str
+    name: str
+    cost: float
+    metres: float
+    gain: float | None
+    reach: float | None
+    percent: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """The plan with a project, less the plan without it.
+
+    `reach` is that difference in the headline's unit, and `percent` as a share of today's reach.
+    `change` is by zone. `depends_on` gives, for other projects of the plan, the share of this
+    one's gain that would go if that one were dropped.
+    """
+
+    project: str
+    in_plan: bool
+    cost: float
+    gain: float
+    reach: float
+    percent: float | None
+    people: float
+    sentence: str
+    change: np.ndarray
+    depends_on: dict[str, float]
+
+
+def explain_project(study: Study, proposal: Proposal, project: str) -> Explanation:
+    """Say what the plan loses without one of its projects, or what another would add to it."""
+    others = tuple(other for other in proposal.projects if other != project)
+    in_plan = len(others) < len(proposal.projects)
+    with_it = score_proposal(study, replace(proposal, projects=(*others, project)))
+    without = score_proposal(study, replace(proposal, projects=others))
+    edited, built = lay_out(study, with_it.proposal)
+    network = prepare_scorer(edited.study).network
+    [upgrade] = network.find_upgrades(Plan((project,)))
+    change, residents = find_change(without.planned, with_it.planned), count_residents(study)
+    reach, people = with_it.headline.planned - without.headline.planned, residents.count(change > 0)
+    if change.any():
+        served = f"It {'benefits' if in_plan else 'would benefit'} {people:,.0f} {residents.noun}."
+        effect = write_reach(with_it.headline, -reach if in_plan else reach)
+        sentence = f"{'Without' if in_plan else 'With'} it, {effect}. {served}"
+    else:
+        lead = "The plan loses nothing without it." if in_plan else "It would add nothing."
+        sentence = f"{lead} {explain_idle(edited.study, built, np.array([upgrade]))}"
+    return Explanation(
+        project=project,
+        in_plan=in_plan,
+        cost=float(network.cost[upgrade]),
+        gain=with_it.score - without.score,
+        reach=reach,
+        percent=find_percent(reach, with_it.headline.today),
+        people=people,
+        sentence=sentence,
+        change=change,
+        depends_on=_find_partners(edited.study, built, upgrade) if change.any() else {},
+    )
+
+
+@remember(8)
+def list_contributions(study: Study, proposal: Proposal) -> list[Contribution]:
+    """Rescore a plan without each of its projects in turn. The greatest loss comes first."""
+    scored, (edited, built) = score_proposal(study, proposal), lay_out(study, proposal)
+    scorer, residents = prepare_scorer(edited.study), count_residents(study)
+    metres, rows = sum_by_project(study, map_streets(study).street_metres), []
+    projects = np.flatnonzero(built[: len(study.projects)])
+    for row in projects.tolist():
+        gain = reach = percent = None
+        if len(projects) <= MOST_RESCORED:
+            without = scorer.score_zones(built & ~scorer.network.mark([row]))
+            change = find_change(without, scored.planned)
+            gain, reach = weigh_zones(scorer.trips, change), residents.average(change)
+            percent = find_percent(reach, scored.headline.today)
+        project, cost = scorer.network.project_ids[row], float(scorer.network.cost[row])
+        name = name_project(study, row)
+        rows.append(Contribution(project, name, cost, float(metres[row]), gain, reach, percent))
+    return sorted(rows, key=lambda row: -(row.reach or 0))
+
+
+def _find_partners(study: Study, built: np.ndarray, upgrade: int) -> dict[str, float]:
+    scorer = prepare_scorer(study)
+    network = scorer.network
+    projects = np.flatnonzero(built[: network.project_count])
+    others = [project for project in projects.tolist() if project != upgrade]
+    if not others:
+        return {}
+    table = scorer.open_table(built & ~network.mark(projects), projects)
+    left = {other: table.gains([[upgrade]])[0] for other in leave_each_out(table, others)}
+    for other in others:
+        table.add(other)
+    whole = table.gains([[upgrade]])[0]
+    shares = {other: round(1 - gain / whole, 3) for other, gain in left.items() if whole > 0}
+    return {
+        network.project_ids[other]: float(share)
+        for other, share in sorted(shares.items(), key=lambda item: -item[1])
+        if share >= LEAST_SHARE
+    }

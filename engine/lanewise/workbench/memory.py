@@ -1,0 +1,45 @@
+"""Remembering recent answers for as long as their study lives."""
+
+from collections.abc import Callable
+from functools import wraps
+from threading import Condition
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+from cachetools import LRUCache
+
+from lanewise.study import Study
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def remember(count: int) -> Callable[[Function], Function]:
+    """Cache `function(study, *hashables)`. An answer must not refer to its study, or both stay."""
+
+    def decorate(function: Function) -> Function:
+        answers: WeakKeyDictionary[Study, LRUCache[Any, Any]] = WeakKeyDictionary()
+        busy: set[tuple[int, Any]] = set()
+        turn = Condition()
+
+        @wraps(function)
+        def recall(study: Study, *key: Any) -> Any:
+            question = (id(study), key)
+            with turn:  # those who ask together wait for one answer
+                turn.wait_for(lambda: question not in busy)
+                recent = answers.setdefault(study, LRUCache(count))
+                if key in recent:
+                    return recent[key]
+                busy.add(question)
+            try:
+                answer = function(study, *key)
+                with turn:
+                    recent[key] = answer
+                return answer
+            finally:
+                with turn:
+                    busy.remove(question)
+                    turn.notify_all()
+
+        return cast(Function, recall)
+
+    return decorate

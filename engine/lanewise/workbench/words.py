@@ -1,0 +1,37 @@
+"""Amounts as people read them."""
+
+from collections.abc import Sequence
+
+from lanewise.access import Headline
+
+
+def write_amount(amount: float) -> str:
+    if abs(amount) >= 100:
+        return f"{amount:,.0f}"
+    return f"{amount:.3g}" if abs(amount) >= 0.001 else "0"
+
+
+def write_length(metres: float) -> str:
+    return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def write_count(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def write_list(things: Sequence[str], *, most: int = 3) -> str:
+    if len(things) > most:
+        things = [*things[:most], f"{len(things) - most} more"]
+    return " and ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))
+
+
+def write_reach(headline: Headline, change: float) -> str:
+    """Word a change in the headline figure: "the average resident would reach 12 more jobs"."""
+    amount, direction = write_amount(abs(change)), "more" if change >= 0 else "fewer"
+    if headline.subject == "trips":
+        return f"{amount}% of all trips would {'come in' if change >= 0 else 'go out of'} reach"
+    return f"{headline.subject} would reach {amount} {direction} {headline.what}"
+
+
+def find_percent(part: float, whole: float) -> float | None:
+    return 100 * part / whole if whole > 0 else None

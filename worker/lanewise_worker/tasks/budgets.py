@@ -1,0 +1,58 @@
+"""Curves, phases and no-regret projects."""
+
+from lanewise.workbench.curves import find_point, join_points
+from lanewise.workbench.phases import phase_plan
+from lanewise.workbench.proposals import read_proposal
+from lanewise.workbench.regrets import count_choices
+from lanewise_backend.jobs.attempt import Attempt
+from lanewise_backend.jobs.briefs import read_brief, vary_brief
+from lanewise_backend.jobs.families import FanOut
+from lanewise_backend.store.tables import Json
+from lanewise_worker.tasks import task
+
+
+@task("curve")
+def draw_curve(attempt: Attempt) -> Json | FanOut:
+    asked = attempt.job.arguments
+    if attempt.job.round:
+        return join_points(attempt.read_outcomes(), attempt.open_study().settings.cost_unit)
+    budgets = asked["about"]["budgets"]
+    points = [("curve_point", vary_brief(asked, budget=budget)) for budget in budgets]
+    return FanOut(points, stage="Planning each budget", until=0.99)
+
+
+@task("curve_point")
+def plan_point(attempt: Attempt) -> Json:
+    def report(fraction: float, point: Json | None) -> None:
+        attempt.fraction, attempt.best = fraction, point
+
+    asked = attempt.job.arguments
+    brief = read_brief(attempt.open_study(asked["settings"]), asked)
+    return find_point(brief, earlier=attempt.best, report=report, cancelled=attempt.stop.is_set)
+
+
+@task("phases")
+def order_years(attempt: Attempt) -> Json:
+    def report(fraction: float) -> None:
+        attempt.stage, attempt.fraction = "Putting the projects in order", fraction
+
+    asked = attempt.job.arguments
+    study, plan = attempt.open_study(asked["settings"]), read_proposal(asked["plan"])
+    found = phase_plan(study, plan, **asked["phases"], report=report, cancelled=attempt.stop.is_set)
+    return {} if attempt.stop.is_set() else found
+
+
+@task("no_regret")
+def count_regrets(attempt: Attempt) -> Json | FanOut:
+    asked = attempt.job.arguments
+    first, seeds = asked["optimize"]["seed"], asked["optimize"]["seeds"]
+    if attempt.job.round:
+        plans = attempt.read_outcomes()
+        runs = [plans[at : at + seeds] for at in range(0, len(plans), seeds)]
+        return count_choices(asked["variants"], runs, asked["own"], within=asked["within"])
+    children = [
+        ("plan", vary_brief(asked, seed=first + run) | {"settings": asked["settings"] | variant})
+        for variant in asked["variants"]
+        for run in range(seeds)
+    ]
+    return FanOut(children, stage="Planning under other assumptions", until=0.99)
