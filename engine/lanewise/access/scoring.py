@@ -12,6 +12,8 @@ from lanewise.access.measures import make_decay
 from lanewise.access.network import build_network
 from lanewise.access.scorer import Scorer, TimeScorer, weigh_zones
 from lanewise.access.trips import read_trips
+from lanewise.access.utility import UtilityScorer
+from lanewise.access.utility_routes import read_roads
 from lanewise.errors import StudyError
 from lanewise.study import Plan, Study
 
@@ -95,7 +97,13 @@ def list_ids(ids: Iterable[object]) -> tuple[str, ...]:
 
 def _prepare(study: Study) -> tuple[Scorer, np.ndarray]:
     if study not in _prepared:
-        network = build_network(study)
-        scorer = TimeScorer(network, read_trips(study), make_decay(study.settings))
-        _prepared[study] = scorer, scorer.score_zones(network.mark())
+        scorer = _make_scorer(study)
+        _prepared[study] = scorer, scorer.score_zones(scorer.network.mark())
     return _prepared[study]
+
+
+def _make_scorer(study: Study) -> Scorer:
+    network, trips, settings = build_network(study), read_trips(study), study.settings
+    if settings.measure == "utility":
+        return UtilityScorer(network, trips, read_roads(study, network), settings.minutes)
+    return TimeScorer(network, trips, make_decay(settings))
