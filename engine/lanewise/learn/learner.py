@@ -1,0 +1,149 @@
+"""The steps from followers to samples. Each is done once, and kept for every later budget."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from lanewise.learn import embedding
+from lanewise.learn.embedding import Features
+from lanewise.learn.followers import Followers, Report, report_nothing
+from lanewise.learn.profiles import BATCH, Profiles, join_batches, list_moved, simulate_batch
+from lanewise.learn.sample import Sample, describe_sample, measure_knn_errors
+from lanewise.learn.samplers import choose_followers
+from lanewise.learn.store import Store, pack_arrays, unpack_arrays
+
+FEATURES = ("learned", "geometric", "graph")
+VERSION = 1  # raise it whenever a step's output changes, so that stored ones are not used
+SIMULATIONS = (256, 1024)  # the fewest, for a city, and the most: see EC.5.10.2
+VALUES_SIMULATED = 2e7
+PROBES = 0  # the batch that is held out of the features, for tuning and for the bounds
+
+Step = TypeVar("Step", bound=NamedTuple)
+Recipe = tuple[Any, ...]
+
+
+class Errors(NamedTuple):
+    by_k: np.ndarray
+
+
+class Shelf:
+    """One problem's part of a store. `name` must change whenever its followers would."""
+
+    def __init__(self, store: Store | None = None, name: str = "") -> None:
+        self._store, self._name = store, name
+
+    def has(self, recipe: Recipe) -> bool:
+        return self._store is not None and self._store.has(self._make_key(recipe))
+
+    def fetch(self, recipe: Recipe, kind: type[Step], make: Callable[[], Step]) -> Step:
+        """Return what is stored for a recipe, or else make and store it."""
+        if self._store is None:
+            return make()
+        content = self._store.read(self._make_key(recipe))
+        arrays = unpack_arrays(content) if content else None
+        if arrays is not None and tuple(arrays) == kind._fields:
+            return kind._make(arrays.values())
+        made = make()
+        self._store.write(self._make_key(recipe), pack_arrays(made._asdict()))
+        return made
+
+    def _make_key(self, recipe: Recipe) -> str:
+        digest = hashlib.sha256(repr((VERSION, self._name, recipe)).encode()).hexdigest()
+        return f"{recipe[0]}-{digest[:32]}"
+
+
+class Learner:
+    """Features of one kind, and samples from them. Features do not depend on a sample's seed."""
+
+    def __init__(
+        self,
+        followers: Followers,
+        features: str = "learned",
+        *,
+        simulations: int | None = None,
+        shelf: Shelf | None = None,
+        report: Report = report_nothing,
+    ) -> None:
+        self.followers, self._kind = followers, features
+        self.weights = np.asarray(followers.weights, float)
+        self._shelf, self._report = shelf or Shelf(), report
+        usual = np.clip(VALUES_SIMULATED / max(1, len(self.weights)), *SIMULATIONS)
+        count = 0 if features == "geometric" else -(-int(simulations or usual) // BATCH)
+        self._batches = range(PROBES + 1, PROBES + 1 + count)
+        self._recipe = (features, count)
+
+    def has_features(self) -> bool:
+        return self._shelf.has(("features", *self._recipe))
+
+    def list_missing_batches(self) -> list[int]:
+        """List the batches of random decisions that are still to be simulated."""
+        needed = [PROBES] if self.has_features() else [PROBES, *self._batches]
+        return [batch for batch in needed if not self._shelf.has(("profiles", batch))]
+
+    def simulate(self, batch: int, report: Report) -> Profiles:
+        return self._shelf.fetch(
+            ("profiles", batch), Profiles, lambda: simulate_batch(self.followers, batch, report)
+        )
+
+    @cached_property
+    def probes(self) -> Profiles:
+        return self.simulate(PROBES, self._report)
+
+    @cached_property
+    def features(self) -> Features:
+        rows, vectors = self._shelf.fetch(
+            ("features", *self._recipe), Features, self._make_features
+        )
+        return Features(rows, vectors.astype(np.float32))
+
+    def knows_k(self, size: int) -> bool:
+        return self._shelf.has(("errors", *self._recipe, size))
+
+    def choose_k(self, size: int) -> int:
+        """Algorithm 1, step 8: the number of neighbours that predicts best."""
+        errors = self._shelf.fetch(
+            ("errors", *self._recipe, size),
+            Errors,
+            lambda: Errors(measure_knn_errors(self.features, size, self.probes)),
+        )
+        return 1 + int(errors.by_k.argmin())
+
+    def has_sample(self, sampler: str, size: int, *, k: int, seed: int) -> bool:
+        return self._shelf.has(("sample", *self._recipe, sampler, size, k, seed))
+
+    def draw_sample(self, sampler: str, size: int, *, k: int, seed: int) -> Sample:
+        def draw() -> Sample:
+            rows, vectors = self.features
+            rng, weights = np.random.default_rng(seed), self.weights
+            chosen = choose_followers(
+                sampler, vectors, weights[rows], size, k=k, rng=rng, report=self._report
+            )
+            self._report("Matching every trip to the sample", 0)
+            return describe_sample(self.features, weights, chosen, k, self.probes)
+
+        return self._shelf.fetch(("sample", *self._recipe, sampler, size, k, seed), Sample, draw)
+
+    def read_profiles(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the followers whose value moved (EC.6.2), and their profiles."""
+
+        def simulate(done: int, batch: int) -> Profiles:
+            count = len(self._batches)
+            return self.simulate(batch, lambda s, part: self._report(s, (done + part) / count))
+
+        batches = [simulate(*numbered) for numbered in enumerate(self._batches)]
+        rows = list_moved(batches)
+        return rows, join_batches(batches, rows)
+
+    def _make_features(self) -> Features:
+        if self._kind == "geometric":
+            vectors = embedding.scale_columns(np.asarray(self.followers.describe(), float))
+            rows = np.arange(len(vectors))
+        else:
+            learned = self._kind == "learned"
+            make = embedding.learn_features if learned else embedding.measure_centralities
+            rows, profiles = self.read_profiles()
+            vectors = make(profiles, self.weights[rows], self._report)
+        return Features(rows.astype(np.int32), vectors.astype(np.float16))

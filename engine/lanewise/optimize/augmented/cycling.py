@@ -1,0 +1,185 @@
+"""Planning bike lanes as a leader problem: the city decides, and its trips follow."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lanewise.learn.followers import Report
+from lanewise.learn.learner import Learner
+from lanewise.learn.store import FolderStore, Store
+from lanewise.learn.trips import TripFollowers
+from lanewise.optimize.augmented.leader import LeaderProblem, Solution
+from lanewise.optimize.augmented.models import solve_samples
+from lanewise.optimize.augmented.proof import Prover, embed_regression
+from lanewise.optimize.augmented.regression import Regression
+from lanewise.optimize.augmented.sampling import Sampling
+from lanewise.optimize.problem import Found, Problem, Upgrades
+from lanewise.optimize.search import plan_search
+from lanewise.optimize.watch import Watch
+
+
+class _CancelledError(Exception):
+    pass
+
+
+def plan_sampled(
+    problem: Problem,
+    watch: Watch,
+    method: str,
+    sampling: Sampling,
+    *,
+    seed: int = 0,
+    iterations: int | None = None,
+    starts: Sequence[Upgrades] = (),
+    solver: str | None = None,
+    store: Store | None = None,
+) -> Found:
+    """Plan for a sample of the trips. Features and samples are stored, and take no time limit."""
+
+    def report(stage: str, fraction: float) -> None:
+        watch.report(f"{stage} ({fraction:.0%})" if fraction else stage)
+        if _is_cancelled(watch):
+            raise _CancelledError
+
+    given = list(filter(problem.allows, starts))
+    try:
+        with watch.paused():
+            trips, learner = open_learner(problem, sampling, store, report)
+        if not len(trips.weights):
+            return _plan_for_no_trips(problem, watch)
+        prover = Prover(sampling.prove, solver or "auto")
+        leader = CyclingProblem(problem, trips, watch, prover, seed, iterations, starts)
+        solution = solve_samples(leader, learner, method, sampling, watch, seed)
+    except _CancelledError:
+        return Found(max([problem.kept, *given], key=problem.score))
+
+    found, notes = _list_built(solution.decision), _write_notes(solution, trips)
+    if (
+        given
+        and problem.score(start := max(given, key=problem.score)) > solution.value + leader.today
+    ):
+        found, notes = start, (*notes, "On all trips the starting plan is better, so it was kept.")
+    watch.expired()
+    return Found(found, notes=notes, details=_describe(solution, trips))
+
+
+def open_learner(
+    problem: Problem, sampling: Sampling, store: Store | None, report: Report
+) -> tuple[TripFollowers, Learner]:
+    trips = TripFollowers(problem.study, problem.scorer, store or FolderStore(), report)
+    return trips, Learner(trips, sampling.chosen_features, shelf=trips.shelf, report=report)
+
+
+class CyclingProblem(LeaderProblem[np.ndarray]):
+    """A decision is `built`, and a trip's value is what that adds to its worth."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        trips: TripFollowers,
+        watch: Watch,
+        prover: Prover,
+        seed: int,
+        iterations: int | None,
+        starts: Sequence[Upgrades],
+    ) -> None:
+        self.weights = trips.weights
+        self._problem, self._trips, self._watch, self._prover = problem, trips, watch, prover
+        self._seed, self._iterations, self._starts = seed, iterations, starts
+        self.today = problem.score(())
+        self._gains: dict[Upgrades, float] = {}
+
+    def draw_decision(self, rng: np.random.Generator) -> np.ndarray:
+        return self._trips.draw_decision(rng)
+
+    def evaluate(self, decision: np.ndarray) -> np.ndarray:
+        return self._trips.evaluate(decision)
+
+    def evaluate_sample(self, decision: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        scorer = self._narrow(rows, self.weights[rows]).scorer
+        return scorer.score_trips(decision) - self._trips.today[rows]
+
+    def judge(self, decision: np.ndarray) -> float:
+        """Return the gain on all trips, those that have no features included."""
+        if (plan := _list_built(decision)) not in self._gains:
+            self._gains[plan] = self._problem.score(plan) - self.today
+        return self._gains[plan]
+
+    def solve(
+        self, rows: np.ndarray, weights: np.ndarray, seconds: float
+    ) -> tuple[np.ndarray, bool]:
+        """Solve exactly if that can be done, or else search on the weighted sample."""
+        sampled, watch = self._narrow(rows, weights), _Step(self._watch, seconds)
+        plan, proven = self._prover.solve(sampled, watch) or (None, False)
+        if plan is None or not (proven or watch.expired()):
+            starts = [*self._starts, *([] if plan is None else [plan])]
+            plan = plan_search(
+                sampled, watch, seed=self._seed, iterations=self._iterations, starts=starts
+            ).upgrades
+        return sampled.network.mark(plan), proven
+
+    def solve_regression(
+        self, model: Regression, start: np.ndarray | None, seconds: float
+    ) -> tuple[np.ndarray, bool] | None:
+        solved = self._prover.solve(
+            self._narrow(model.rows, model.weights),
+            _Step(self._watch, seconds),
+            None if start is None else _list_built(start),
+            lambda: embed_regression(model, self._trips.today[model.rows]),
+        )
+        return solved and (self._problem.network.mark(solved[0]), solved[1])
+
+    def _narrow(self, rows: np.ndarray, weights: np.ndarray) -> Problem:
+        scorer = self._problem.scorer.with_trips(self._trips.list_trips(rows, weights))
+        return replace(self._problem, scorer=scorer)
+
+
+class _Step(Watch):
+    """One solve's share of the time. Its progress counts as that of the whole."""
+
+    def __init__(self, whole: Watch, seconds: float) -> None:
+        super().__init__(min(seconds, whole.remaining), cancelled=lambda: _is_cancelled(whole))
+        self._whole = whole
+
+    def report(
+        self, stage: str, *, fraction: float | None = None, best: Iterable[int] | None = None
+    ) -> None:
+        self._whole.report(stage, best=best)
+
+
+def _is_cancelled(watch: Watch) -> bool:
+    return watch.expired() and watch.stopped == "cancelled"
+
+
+def _list_built(built: np.ndarray) -> Upgrades:
+    return frozenset(np.flatnonzero(built).tolist())
+
+
+def _plan_for_no_trips(problem: Problem, watch: Watch) -> Found:
+    """With nothing to gain, only the least spending in areas can call for a project."""
+    return replace(plan_search(problem, watch, iterations=0), notes=("No plan helps any trip.",))
+
+
+def _describe(solution: Solution[np.ndarray], trips: TripFollowers) -> dict[str, Any]:
+    return {
+        **solution.details,
+        "stand_ins": trips.stand_ins,
+        "estimated_gain": solution.estimate,
+        "proven_on_sample": solution.proven,
+    }
+
+
+def _write_notes(solution: Solution[np.ndarray], trips: TripFollowers) -> tuple[str, ...]:
+    size, count = solution.details["sample"], solution.details["followers"]
+    pool = (
+        "trips that stand in for the region's"
+        if trips.stand_ins
+        else "trips that a plan could help"
+    )
+    how = "is proven best for the sample" if solution.proven else "is the best found for the sample"
+    return (
+        f"The sample held {size:,} of the {count:,} {pool}. The plan {how}; "
+        "its score counts all trips.",
+    )
