@@ -25,7 +25,7 @@ import redis
 from lanewise_backend.jobs.broker import QUEUES
 from tests.conftest import skip_without
 
-LANEWISE = [sys.executable, "-c", "from lanewise_backend.cli import main; main()"]
+LANEWISE = [sys.executable, "-m", "lanewise_backend"]
 
 
 def wait_for(condition, *, seconds=180):
@@ -118,6 +118,11 @@ class Postgres(Service):
     def url(self, database="postgres"):
         return f"postgresql://lanewise@127.0.0.1:{self.port}/{database}"
 
+    def add_database(self):
+        name = f"test_{secrets.token_hex(4)}"
+        self.run(f"CREATE DATABASE {name}")
+        return name
+
     def run(self, sql, database="postgres"):
         with psycopg.connect(self.url(database), autocommit=True) as connection:
             cursor = connection.execute(sql)
@@ -180,8 +185,8 @@ class Worker(Service):
         super().__init__(deployment.data_dir.parent)
         self.env = dict(deployment.env)
 
-    def start(self):
-        self.launch([*LANEWISE, "worker"], env=self.env)
+    def start(self, *arguments):
+        self.launch([*LANEWISE, "worker", *arguments], env=self.env)
 
 
 def find_postgres_programs():
@@ -218,21 +223,29 @@ def redis_server(tmp_path_factory):
     service.stop()
 
 
+def make_env(data_dir):
+    """Settings that reach no other host, whatever the developer's own are."""
+    kept = ("LANEWISE_CACHE_DIR", "LANEWISE_THREADS")
+    env = {k: v for k, v in os.environ.items() if k in kept or not k.startswith("LANEWISE_")}
+    env |= {f"LANEWISE_{service}_URL": "" for service in ("TILE", "NOMINATIM", "OVERPASS")}
+    return env | {"LANEWISE_DATA_DIR": str(data_dir)}
+
+
+def deploy(name, folder, request):
+    """Empty storage: the laptop's default, or a fresh PostGIS database and an emptied Redis."""
+    env = make_env(folder / "data")
+    if name == "server":
+        database, broker = map(request.getfixturevalue, ("postgres", "redis_server"))
+        own = database.add_database()
+        request.addfinalizer(lambda: database.run(f"DROP DATABASE {own} WITH (FORCE)"))
+        broker.empty()
+        env |= {"LANEWISE_DATABASE_URL": database.url(own), "LANEWISE_BROKER_URL": broker.url}
+    return Deployment(name, folder / "data", env)
+
+
 @pytest.fixture(params=["embedded", "server"])
 def deployment(request, tmp_path):
-    """Empty storage: the laptop's default, or a fresh PostGIS database and an emptied Redis."""
-    data_dir = tmp_path / "data"
-    env = {key: value for key, value in os.environ.items() if not key.startswith("LANEWISE_")}
-    env |= {key: os.environ[key] for key in ["LANEWISE_CACHE_DIR"] if key in os.environ}
-    env |= {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_TILE_URL": ""}
-    if request.param == "server":
-        database, broker = (request.getfixturevalue(name) for name in ("postgres", "redis_server"))
-        name = f"test_{secrets.token_hex(4)}"
-        database.run(f"CREATE DATABASE {name}")
-        request.addfinalizer(lambda: database.run(f"DROP DATABASE {name} WITH (FORCE)"))
-        broker.empty()
-        env |= {"LANEWISE_DATABASE_URL": database.url(name), "LANEWISE_BROKER_URL": broker.url}
-    return Deployment(request.param, data_dir, env)
+    return deploy(request.param, tmp_path, request)
 
 
 @pytest.fixture

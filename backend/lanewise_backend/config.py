@@ -1,6 +1,7 @@
 """The server's settings, from LANEWISE_* environment variables. None has to be set."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
@@ -20,6 +21,8 @@ class Config:
     broker_url: str  # empty for the embedded broker in data_dir
     tile_url: str
     tile_attribution: str
+    nominatim_url: str  # empty, like the next, to turn place names off
+    overpass_url: str
     max_upload_bytes: int
     max_unpacked_bytes: int
     lease_seconds: float  # a running job that is silent for this long is lost
@@ -27,9 +30,15 @@ class Config:
     max_jobs: int  # unfinished ones for each user
     max_cache_bytes: int  # of blobs that can be made again
     accounts: bool
+    session_days: float
+    origin: str  # where people reach the server, if that is through a proxy
+    trusted_proxies: str  # whose X-Forwarded-For is believed
+    json_logs: bool
 
 
-def read_config(*, data_dir: Path | None = None, env: Mapping[str, str] = os.environ) -> Config:
+def read_config(
+    *, data_dir: Path | None = None, accounts: bool = False, env: Mapping[str, str] = os.environ
+) -> Config:
     default_dir = env.get("LANEWISE_DATA_DIR") or platformdirs.user_data_dir("lanewise", False)
     tile_url = env.get("LANEWISE_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
     attribution = env.get("LANEWISE_TILE_ATTRIBUTION", "© OpenStreetMap contributors")
@@ -39,14 +48,35 @@ def read_config(*, data_dir: Path | None = None, env: Mapping[str, str] = os.env
         broker_url=env.get("LANEWISE_BROKER_URL", ""),
         tile_url=tile_url,
         tile_attribution=attribution if tile_url else "",
+        nominatim_url=env.get("LANEWISE_NOMINATIM_URL", "https://nominatim.openstreetmap.org"),
+        overpass_url=env.get("LANEWISE_OVERPASS_URL", "https://overpass-api.de/api/interpreter"),
         max_upload_bytes=int(_read_number(env, "LANEWISE_MAX_UPLOAD_MB", 500) * MEGABYTE),
         max_unpacked_bytes=int(_read_number(env, "LANEWISE_MAX_UNPACKED_MB", 1000) * MEGABYTE),
         lease_seconds=_read_number(env, "LANEWISE_JOB_LEASE_SECONDS", 30),
         visibility_seconds=_read_number(env, "LANEWISE_VISIBILITY_SECONDS", 3600),
         max_jobs=int(_read_number(env, "LANEWISE_MAX_JOBS_PER_USER", 20)),
         max_cache_bytes=int(_read_number(env, "LANEWISE_MAX_CACHE_MB", 2000) * MEGABYTE),
-        accounts=False,
+        accounts=accounts,
+        session_days=min(_read_number(env, "LANEWISE_SESSION_DAYS", 14), 400),  # browsers' limit
+        origin=_read_origin(env),
+        trusted_proxies=env.get("LANEWISE_TRUSTED_PROXIES") or "127.0.0.1",
+        json_logs=_read_log_format(env, "json" if accounts else "text") == "json",
     )
+
+
+def _read_origin(env: Mapping[str, str]) -> str:
+    url = env.get("LANEWISE_PUBLIC_URL", "").lower()
+    origin = re.match(r"https?://[^/\s@?#]+(?=/|$)", url)
+    if url and not origin:
+        raise SetupError("LANEWISE_PUBLIC_URL must look like https://lanewise.example.org.")
+    return re.sub(r"^(https:.*):443$|^(http:.*):80$", r"\1\2", origin[0]) if origin else ""
+
+
+def _read_log_format(env: Mapping[str, str], default: str) -> str:
+    chosen = env.get("LANEWISE_LOG_FORMAT") or default
+    if chosen not in ("json", "text"):
+        raise SetupError(f"LANEWISE_LOG_FORMAT is {chosen!r}. Set it to json or text.")
+    return chosen
 
 
 def _read_number(env: Mapping[str, str], name: str, default: float) -> float:

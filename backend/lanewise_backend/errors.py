@@ -11,6 +11,10 @@ class SignInError(LanewiseError):
     """The caller is not signed in, or cannot be."""
 
 
+class AccountError(LanewiseError):
+    """A username or password cannot be used."""
+
+
 class ForbiddenError(LanewiseError):
     """The caller's role does not allow it."""
 

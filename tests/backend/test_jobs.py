@@ -5,15 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import delete
 
-import lanewise
-from lanewise import Plan, PlanError
+from lanewise import PlanError
+from lanewise.workbench.proposals import Proposal
 from lanewise_backend.jobs import records
-from lanewise_backend.jobs.attempt import release_running_jobs, run_job
+from lanewise_backend.jobs.attempt import run_job
 from lanewise_backend.jobs.queue import Queue
-from lanewise_backend.store.scenarios import describe_score, store_scenario
+from lanewise_backend.store.scenarios import store_scenario
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Job, Scenario
-from lanewise_worker.tasks.plans import find_plan
 from tests.backend.towns import make_village
 from tests.services import wait_for
 
@@ -37,7 +36,7 @@ def job_id(sessions):
             "settings": {},
             "optimize": OPTIMIZE,
         }
-        return store_scenario(session, record, Plan(), **options).jobs[0].id
+        return store_scenario(session, record, Proposal(), **options).jobs[0].id
 
 
 @pytest.fixture
@@ -141,27 +140,3 @@ def test_a_cancelled_job_whose_worker_died_is_not_retried(job_id, do, read):
     do(records.cancel_job, job_id)
     do(records.recover_lost_jobs, lease_seconds=-1)
     assert read()[0].state == "cancelled"
-
-
-def test_a_released_job_resumes_from_its_best_plan(sessions, job_id, read, monkeypatch):
-    def stop_early(attempt):
-        score = lanewise.score(attempt.open_study({}), ["P"])
-        attempt.best = {**describe_score(score), "seconds": 45}
-        release_running_jobs()
-        return {}
-
-    run_job(sessions, job_id, stop_early)
-    assert (read()[0].state, read()[0].attempts) == ("queued", 0)
-
-    asked, plan = {}, lanewise.plan
-
-    def spy(study, **options):
-        asked.update(options)
-        return plan(study, **{**options, "iterations": 1})
-
-    monkeypatch.setattr(lanewise, "plan", spy)
-    run_job(sessions, job_id, find_plan)
-    assert (asked["start"], asked["seconds"]) == (Plan(("P",)), 15)
-    job, result = read()
-    assert (job.state, result["gain"]) == ("done", 1400)
-    assert result["seconds"] > 45

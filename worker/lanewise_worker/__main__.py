@@ -1,8 +1,8 @@
-"""`python -m lanewise_worker [PID]` runs a worker, which ends with process PID if one is given."""
+"""`python -m lanewise_worker` runs a worker, as `lanewise worker` and `lanewise serve` do."""
 
+import argparse
 import contextlib
 import os
-import sys
 import time
 from threading import Event, Thread
 
@@ -22,14 +22,18 @@ def watch_parent(pid: int, leave: Event) -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--queue", choices=("default", "gpu"), default="default")
+    parser.add_argument("--parent", type=int, help="End when the process with this id does.")
+    asked = parser.parse_args()
     leave = Event()
-    if len(sys.argv) > 1:
-        Thread(target=watch_parent, args=(int(sys.argv[1]), leave), daemon=True).start()
+    if asked.parent:
+        Thread(target=watch_parent, args=(asked.parent, leave), daemon=True).start()
 
     from lanewise_backend.config import read_config
     from lanewise_worker.app import run_worker
 
-    run_worker(read_config(), leave)
+    run_worker(read_config(), leave, queue=asked.queue)
 
 
 if __name__ == "__main__":

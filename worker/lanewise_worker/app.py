@@ -1,47 +1,64 @@
 """The Celery worker. It runs one job at a time, because one job already uses every core."""
 
+import contextlib
 import logging
 import os
 import signal
+import sys
 from threading import Event, Thread
+from typing import NoReturn
 
+import psutil
 from celery import Celery, signals
 
 import lanewise
 from lanewise_backend.config import Config
-from lanewise_backend.jobs.attempt import Task, release_running_jobs, run_job
-from lanewise_backend.jobs.broker import make_celery, name_task
+from lanewise_backend.errors import SetupError
+from lanewise_backend.jobs.attempt import Attempt, Task, release_running_jobs, run_job
+from lanewise_backend.jobs.broker import QUEUES, make_celery, name_task
 from lanewise_backend.jobs.workers import keep_reporting
+from lanewise_backend.logs import start_logging
 from lanewise_backend.store.database import Sessions, connect, make_sessions
 from lanewise_worker.tasks import find_kinds
 
+NICENESS = 10
+LEAVING_SECONDS = 5
 
-def run_worker(config: Config, leave: Event) -> None:
+log = logging.getLogger(__name__)
+
+
+def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
     """Work until `leave` is set or a signal asks to stop, then hand back the job and exit."""
-    logging.basicConfig(format="%(asctime)s worker %(levelname)s: %(message)s")
+    start_logging(config, "worker")
     celery = make_celery(config)
     sessions = make_sessions(connect(config))
     kinds = find_kinds()
     for name, kind in kinds.items():
         _register(celery, sessions, name, kind.task)
-    own = [name for name, kind in kinds.items() if kind.queue == "default"]
-    Thread(
-        target=keep_reporting, args=(sessions, config, "default", own, leave), daemon=True
-    ).start()
+    own = [name for name, kind in kinds.items() if kind.queue == queue]
+    _give_way()
+    report = Thread(target=keep_reporting, args=(sessions, config, queue, own, leave), daemon=True)
+    report.start()
 
     def take_over_signals(**_: object) -> None:
         # Celery's own handlers would wait for the running job, which may take hours.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: leave.set())
+        log.info("Worker ready", extra={"queue": queue})
 
+    def refuse_unknown(id: str, **_: object) -> None:
+        run_job(sessions, id, _refuse)
+
+    signals.task_unknown.connect(refuse_unknown, weak=False)
     signals.worker_ready.connect(take_over_signals, weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the logging set above
-    Thread(target=_exit_when, args=(leave,), daemon=True).start()
+    Thread(target=_exit_when, args=(leave, report), daemon=True).start()
     Thread(target=_warm_up, daemon=True).start()
     # The solo pool never forks, which compiled thread pools and CUDA would not survive.
     celery.Worker(
         pool="solo",
         concurrency=1,
+        queues=[QUEUES[queue]],
         quiet=True,
         without_gossip=True,
         without_mingle=True,
@@ -56,10 +73,28 @@ def _register(celery: Celery, sessions: Sessions, kind: str, task: Task) -> None
     celery.task(run, name=name_task(kind), shared=False)
 
 
-def _exit_when(leave: Event) -> None:
+def _refuse(attempt: Attempt) -> NoReturn:
+    raise SetupError(
+        f"The worker does not know jobs of the kind {attempt.job.kind!r}. Run the same release of "
+        "Lanewise on the workers as on the API."
+    )
+
+
+def _give_way() -> None:
+    """Let the API, which scores while a planner waits, have the cores first."""
+    own = psutil.Process()
+    with contextlib.suppress(psutil.Error):
+        if sys.platform == "win32":
+            own.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            own.nice(max(own.nice(), NICENESS))
+
+
+def _exit_when(leave: Event, report: Thread) -> None:
     leave.wait()
     try:
         release_running_jobs()
+        report.join(LEAVING_SECONDS)
     finally:
         os._exit(0)
 

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import select
+from sqlalchemy import delete, insert, select, update
 from sqlalchemy.orm import Session
 
+from lanewise_backend.errors import ConflictError
 from lanewise_backend.store.tables import Member, StudyRecord, User
 
 ROLES = ("viewer", "editor", "owner")  # each may do all that those before it may
@@ -13,7 +14,7 @@ ROLES = ("viewer", "editor", "owner")  # each may do all that those before it ma
 @dataclass(frozen=True)
 class Caller:
     user: User | None = None
-    credential_id: str | None = None  # of the user's session or token
+    session_id: str | None = None  # None for a user who came with a token
     linked: frozenset[str] = frozenset()  # the studies that they hold read-only links to
     is_admin: bool = False  # without accounts, everyone is, and there is no user
 
@@ -47,3 +48,15 @@ def _choose_role(caller: Caller, study: StudyRecord, given: str | None) -> str |
         "viewer" if study.id in caller.linked else None,
     )
     return max(filter(None, held), key=ROLES.index, default=None)
+
+
+def set_role(session: Session, study: StudyRecord, user_id: str, role: str | None) -> None:
+    """Give, change or take away a person's role. A study keeps its last owner. Callers commit."""
+    # A write that changes nothing, so that two owners cannot each leave the study to the other.
+    session.execute(update(StudyRecord).filter_by(id=study.id).values(name=StudyRecord.name))
+    owners = session.scalars(select(Member.user_id).filter_by(study_id=study.id, role="owner"))
+    if role != "owner" and owners.all() == [user_id]:
+        raise ConflictError("A study needs an owner. Make someone else an owner first.")
+    session.execute(delete(Member).filter_by(study_id=study.id, user_id=user_id))
+    if role:
+        session.execute(insert(Member).values(study_id=study.id, user_id=user_id, role=role))

@@ -9,10 +9,11 @@ from fastapi import Depends, FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
-from lanewise_backend.api.access import check_access
+from lanewise_backend.api.access import check_access, document_access
 from lanewise_backend.api.errors import handle_errors
 from lanewise_backend.api.guard import limit_bodies, refuse_other_sites
 from lanewise_backend.api.page import serve_page
+from lanewise_backend.api.request_log import log_requests
 from lanewise_backend.api.routes import find_routers
 from lanewise_backend.api.schemas import ErrorOut
 from lanewise_backend.config import Config
@@ -59,5 +60,14 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
     handle_errors(app)
     app.add_middleware(GZipMiddleware, compresslevel=4)
     app.add_middleware(limit_bodies, max_upload_bytes=config.max_upload_bytes)
-    app.add_middleware(refuse_other_sites)
+    app.add_middleware(refuse_other_sites, config=config)
+    app.add_middleware(log_requests)
+    write_document = app.openapi
+
+    def write_whole_document() -> dict[str, Any]:
+        document = write_document()
+        document_access(document)
+        return document
+
+    app.openapi = write_whole_document  # type: ignore[method-assign]
     return app

@@ -11,7 +11,7 @@ from lanewise_backend.config import Config
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.jobs.dispatcher import Dispatcher
 from lanewise_backend.jobs.queue import Queue
-from lanewise_backend.store.tables import Job, Scenario, StudyRecord
+from lanewise_backend.store.tables import Job, Scenario, StudyRecord, User
 
 PathId = Annotated[str, Path(pattern=r"^[^\x00]*$")]
 _NO_SUCH_SCENARIO = "This study has no such scenario. It may have been deleted."
@@ -26,7 +26,7 @@ async def get_dispatcher(request: Request) -> Dispatcher:
 
 
 async def get_caller(request: Request) -> Caller:
-    return Caller(is_admin=True)
+    return request.state.caller
 
 
 async def get_study(request: Request, study_id: PathId) -> StudyRecord:
@@ -43,6 +43,20 @@ DispatcherDep = Annotated[Dispatcher, Depends(get_dispatcher)]
 CallerDep = Annotated[Caller, Depends(get_caller)]
 StudyDep = Annotated[StudyRecord, Depends(get_study)]
 SessionDep = Annotated[Session, Depends(open_session, scope="function")]
+
+
+async def require_accounts(config: ConfigDep) -> None:
+    if not config.accounts:
+        raise NotFoundError("This server has no accounts. Start it with --accounts.")
+
+
+async def get_user(caller: CallerDep, config: ConfigDep) -> User | None:
+    await require_accounts(config)
+    return caller.user
+
+
+WITH_ACCOUNTS = [Depends(require_accounts)]
+UserDep = Annotated[User, Depends(get_user)]  # for a route that needs at least "user"
 
 
 async def get_queue(

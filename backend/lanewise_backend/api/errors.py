@@ -1,6 +1,7 @@
 """From an error to its HTTP status. Every error's body is {"detail": a sentence}."""
 
 import json
+import logging
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -16,6 +17,8 @@ from lanewise_backend.errors import (
     TooLargeError,
     TooManyError,
 )
+
+log = logging.getLogger(__name__)
 
 _UNAVAILABLE = "The database is not answering. Try again in a moment."
 
@@ -43,7 +46,8 @@ def handle_errors(app: FastAPI) -> None:
 
 def make_error_reply(status: int, sentence: str) -> Response:
     # json.dumps escapes whatever broken characters of the request the sentence quotes.
-    return Response(json.dumps({"detail": sentence}), status, media_type="application/json")
+    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
+    return Response(json.dumps({"detail": sentence}), status, headers, "application/json")
 
 
 async def _answer(_: Request, error: Exception) -> Response:
@@ -53,4 +57,6 @@ async def _answer(_: Request, error: Exception) -> Response:
             f"'{'.'.join(map(str, fault['loc'][1:] or fault['loc']))}': {fault['msg']}."
             for fault in error.errors()[:5]
         )
+    if status == 503:
+        log.warning("The database is not answering: %s", getattr(error, "orig", error))
     return make_error_reply(status, sentence or str(error))

@@ -8,6 +8,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
 PAGE = Path(__file__).resolve().parents[1] / "page"
+POLICY = "script-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'"
 
 
 class Assets(StaticFiles):
@@ -30,5 +31,5 @@ def serve_page(app: FastAPI) -> None:
 
 def _send(file: Path) -> Response:
     if file.is_file():
-        return FileResponse(file)
+        return FileResponse(file, headers={"Content-Security-Policy": POLICY})
     return PlainTextResponse("The page has not been built. Start Lanewise with ./run.", 503)

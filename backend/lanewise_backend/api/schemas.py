@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 Text = Annotated[str, StringConstraints(max_length=200, pattern=r"^[^\x00]*$")]
 Name = Annotated[Text, StringConstraints(strip_whitespace=True, min_length=1)]
 Id = Annotated[str, StringConstraints(pattern=r"^[^\x00]*$")]
+Role = Literal["viewer", "editor", "owner"]
 
 
 class Input(BaseModel):
@@ -65,7 +66,7 @@ class StudyOut(Output):
     bounds: tuple[float, float, float, float] = Field(description="West, south, east, north.")
     km_by_stress: list[float] = Field(description="Length of the links at LTS 0, 1, 2, 3 and 4.")
     counts: CountsOut
-    role: Literal["viewer", "editor", "owner"] = Field(description="The caller's, in this study.")
+    role: Role = Field(description="The caller's, in this study.")
 
 
 class JobOut(Output):

@@ -18,6 +18,8 @@ DataDir = Annotated[
 
 def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    host: Annotated[str, typer.Option(help="Any but loopback needs --accounts.")] = "127.0.0.1",
+    accounts: Annotated[bool, typer.Option("--accounts", help="Make people sign in.")] = False,
     data_dir: DataDir = None,
     load: Annotated[
         list[Path] | None,
@@ -26,19 +28,25 @@ def serve(
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     worker: Annotated[bool, typer.Option(help="Run a worker beside the app.")] = True,
 ) -> None:
-    """Serve the app on 127.0.0.1."""
+    """Serve the app."""
     from lanewise_backend.config import read_config
     from lanewise_backend.server import run_server
 
-    config = read_config(data_dir=data_dir)
-    run_server(config, port=port, studies=load or [], open_browser=browser, with_worker=worker)
+    config = read_config(data_dir=data_dir, accounts=accounts)
+    run_server(
+        config, host=host, port=port, studies=load or [], open_browser=browser, with_worker=worker
+    )
 
 
-def worker(data_dir: DataDir = None) -> None:
+def worker(
+    data_dir: DataDir = None,
+    gpu: Annotated[bool, typer.Option("--gpu", help="Take only the jobs that use a GPU.")] = False,
+) -> None:
     """Run jobs for an app that has the same database and broker."""
     if data_dir:
         os.environ["LANEWISE_DATA_DIR"] = str(data_dir)
-    typer.echo("Starting a worker. Press Ctrl-C to stop it.", err=True)
+    if sys.stderr.isatty():
+        typer.echo("Starting a worker. Press Ctrl-C to stop it.", err=True)
     # By name, because the worker's package is a layer above this one.
-    sys.argv = sys.argv[:1]
+    sys.argv = [sys.argv[0], f"--queue={'gpu' if gpu else 'default'}"]
     runpy.run_module("lanewise_worker", run_name="__main__")

@@ -4,12 +4,14 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from math import inf
 from threading import Event, Thread
 from typing import Any
 
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from lanewise import LanewiseError, Study
+from lanewise_backend import logs
 from lanewise_backend.errors import ConflictError, NotFoundError
 from lanewise_backend.jobs import families, records
 from lanewise_backend.jobs.families import FanOut
@@ -19,6 +21,7 @@ from lanewise_backend.store.studies import NO_SUCH_STUDY
 from lanewise_backend.store.tables import Job, Json, StudyRecord
 
 BEAT_SECONDS = 0.4
+STOPPING_SECONDS = 8  # a cancelled job ends after this, even if its task has yet to notice
 ENDING_TRIES = 30  # a second apart, to outlast a restart of the database
 
 log = logging.getLogger(__name__)
@@ -56,7 +59,8 @@ class Attempt:
 
     @property
     def progress(self) -> Json:
-        return {"stage": self.stage, "fraction": self.fraction, "best": self.best}
+        fraction = min(float(self.fraction), 1.0) if self.fraction > 0 else 0.0
+        return {"stage": _clean(self.stage), "fraction": fraction, "best": self.best}
 
 
 Task = Callable[[Attempt], Json | FanOut]
@@ -69,16 +73,22 @@ def run_job(sessions: Sessions, job_id: str, task: Task) -> None:
     if job is None:
         return
     attempt = Attempt(sessions, job, job.stage, job.fraction, job.best)
-    over = Event()
+    over, began = Event(), time.monotonic()
+    labels = logs.context.set({"job": job.id, "kind": job.kind, "attempt": job.attempts})
+    log.info("Job started")
     Thread(target=_keep_beating, args=(attempt, over), daemon=True).start()
     _running.add(attempt)
     try:
-        _end(attempt, _run_task(attempt, task))
+        ending = _run_task(attempt, task)
+        _end(attempt, ending)
+        state = "waiting" if isinstance(ending, FanOut) else ending["state"]
+        log.info("Job left", extra={"state": state, "seconds": round(time.monotonic() - began, 2)})
     except OperationalError:
         log.exception("Job %s lost the database, and will be tried again.", job_id)
     finally:
         _running.discard(attempt)
         over.set()
+        logs.context.reset(labels)
 
 
 def release_running_jobs() -> None:
@@ -94,7 +104,7 @@ def _run_task(attempt: Attempt, task: Task) -> Json | FanOut:
     except OperationalError:
         raise
     except LanewiseError as error:
-        reason = str(error)
+        reason = _clean(str(error))
     except MemoryError:
         reason = "The worker ran out of memory. Try a shorter time limit or a smaller study."
     except Exception:
@@ -121,10 +131,19 @@ def _end(attempt: Attempt, ending: Json | FanOut) -> None:
 
 
 def _keep_beating(attempt: Attempt, over: Event) -> None:
+    deadline = inf
     while not over.wait(BEAT_SECONDS):
         try:
             with attempt.sessions.begin() as session:
                 if not records.beat(session, attempt.job, attempt.progress):
                     attempt.stop.set()
+                    deadline = min(deadline, time.monotonic() + STOPPING_SECONDS)
+                if time.monotonic() > deadline:
+                    records.end_attempt(session, attempt.job, "cancelled")
         except SQLAlchemyError as error:
             log.warning("Job %s missed a heartbeat: %s", attempt.job.id, error)
+
+
+def _clean(text: str) -> str:
+    """A sentence may quote a user's file, and PostgreSQL refuses NUL and broken characters."""
+    return text.replace("\0", "").encode(errors="replace").decode()

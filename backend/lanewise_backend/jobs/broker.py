@@ -10,6 +10,7 @@ from sqlalchemy import URL
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
 
+CONNECT_SECONDS = 2
 QUEUES = {"default": "lanewise", "gpu": "lanewise.gpu"}  # as the broker knows them
 TRANSPORT_ALIASES["embedded"] = f"{__name__}:EmbeddedTransport"
 
@@ -25,7 +26,10 @@ def name_task(kind: str) -> str:
 
 def make_celery(config: Config) -> Celery:
     if config.broker_url.startswith(("redis://", "rediss://")):
-        url, options = config.broker_url, {"socket_connect_timeout": 2, "socket_timeout": 10}
+        url, options = (
+            config.broker_url,
+            {"socket_connect_timeout": CONNECT_SECONDS, "socket_timeout": 10},
+        )
         options["visibility_timeout"] = ceil(config.visibility_seconds)
     elif config.broker_url:
         raise SetupError(
@@ -33,7 +37,7 @@ def make_celery(config: Config) -> Celery:
             "Unset it to use the embedded broker."
         )
     else:
-        config.data_dir.mkdir(parents=True, exist_ok=True)
+        config.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         file = URL.create("sqlite", database=str(config.data_dir / "broker.sqlite"))
         url, options = f"embedded+{file}", {}
     celery = Celery("lanewise", broker=url, set_as_current=False)

@@ -5,17 +5,22 @@ job when the broker is down.
 """
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 from threading import Event, Thread
 
 from kombu import Connection
-from sqlalchemy import select, update
+from sqlalchemy import false, select, update
+from sqlalchemy.orm import Session
 
 from lanewise_backend.config import Config
-from lanewise_backend.jobs.broker import QUEUES, make_celery, name_task
+from lanewise_backend.jobs.broker import CONNECT_SECONDS, QUEUES, make_celery, name_task
 from lanewise_backend.jobs.families import tend_families
 from lanewise_backend.jobs.records import UNFINISHED, recover_lost_jobs
+from lanewise_backend.jobs.tidying import tidy
+from lanewise_backend.jobs.turns import Entry, choose_next, list_entries
 from lanewise_backend.jobs.workers import list_workers
 from lanewise_backend.store.columns import Clock
 from lanewise_backend.store.database import Sessions
@@ -23,6 +28,8 @@ from lanewise_backend.store.tables import Job
 
 ROUND_SECONDS = 0.3
 RESEND_SECONDS = 3
+GRACE_SECONDS = 10
+TIDY_SECONDS = 600
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +41,7 @@ class Dispatcher:
         self._celery = make_celery(config)
         self._woken = Event()
         self._stopped = Event()
+        self._looked_at = self._watching_since = 0.0
 
     def wake(self) -> None:
         self._woken.set()
@@ -63,10 +71,14 @@ class Dispatcher:
             self._celery.close()
 
     def _keep_dispatching(self) -> None:
-        complaint = ""
+        complaint, tidied_at = "", -inf
         while not self._stopped.is_set():
             self._woken.clear()
             try:
+                if time.monotonic() > tidied_at + TIDY_SECONDS:
+                    tidied_at = time.monotonic()
+                    with self._sessions.begin() as session:
+                        tidy(session, self._config)
                 self._dispatch()
                 complaint = ""
             except Exception as error:  # this thread must outlive any outage
@@ -78,29 +90,48 @@ class Dispatcher:
         with self._sessions.begin() as session:
             if not session.scalar(select(Job.id).where(UNFINISHED).limit(1)):
                 return
-            recover_lost_jobs(session, lease_seconds=self._config.lease_seconds)
+            self._recover(session)
             tend_families(session)
             workers = list_workers(session, self._config)
-            waiting = select(Job.id, Job.kind, Job.sent_to, (Clock() - Job.sent_at).label("waited"))
-            in_order = waiting.where(Job.state == "queued").order_by(Job.created_at, Job.position)
-            queued = session.execute(in_order).all()
+            jobs = list_entries(session)
         for_gpu = {kind for worker in workers if worker.queue == "gpu" for kind in worker.kinds}
         for queue in QUEUES:
-            jobs = [job for job in queued if (job.kind in for_gpu) == (queue == "gpu")]
-            # Fewer messages than waiting jobs means that some were lost. Doubles are harmless.
-            some_lost = bool(jobs) and self._count_messages(queue) < len(jobs)
-            for job in jobs:
-                if job.sent_to != queue or (some_lost and job.waited > RESEND_SECONDS):
-                    self._send(job.id, job.kind, queue)
+            own = [job for job in jobs if (job.kind in for_gpu) == (queue == "gpu")]
+            self._fill(queue, own, 1 + sum(worker.queue == queue for worker in workers))
+
+    def _recover(self, session: Session) -> None:
+        """After a gap, such as an outage or a laptop's sleep, let workers speak before judging."""
+        session.execute(update(Job).where(false()).values(claim=None))  # waits for SQLite's lock
+        lease, now = self._config.lease_seconds, time.time()
+        if abs(now - self._looked_at) > max(lease / 2, 2 * CONNECT_SECONDS):
+            self._watching_since = now
+        self._looked_at = now
+        if now - self._watching_since > min(lease, GRACE_SECONDS):
+            recover_lost_jobs(session, lease_seconds=lease)
+
+    def _fill(self, queue: str, jobs: list[Entry], room: int) -> None:
+        served = [job for job in jobs if job.is_running or job.sent_to == queue]
+        sent = [job for job in served if not job.is_running]
+        overdue = [job for job in sent if (job.waited or 0) > RESEND_SECONDS]
+        # Fewer messages than jobs sent means that some were lost. Doubles are harmless.
+        lost = overdue if overdue and self._count_messages(queue) < len(sent) else []
+        waiting = [job for job in jobs if not job.is_running and job.sent_to != queue]
+        for job in lost + choose_next(waiting, served, room - len(sent)):
+            self._send(job.id, job.kind, queue)
 
     def _send(self, job_id: str, kind: str, queue: str) -> None:
         with self._connect() as connection:
             self._celery.send_task(
-                name_task(kind), [job_id], queue=QUEUES[queue], connection=connection, retry=False
+                name_task(kind),
+                [job_id],
+                task_id=job_id,
+                queue=QUEUES[queue],
+                connection=connection,
+                retry=False,
             )
         with self._sessions.begin() as session:
-            sent = update(Job).where(Job.id == job_id).values(sent_to=queue, sent_at=Clock())
-            session.execute(sent)
+            sent = update(Job).where(Job.id == job_id, Job.state == "queued")
+            session.execute(sent.values(sent_to=queue, sent_at=Clock()))
 
     def _count_messages(self, queue: str) -> int:
         with self._connect() as connection:

@@ -6,6 +6,7 @@
 A job that waits for its children is running with no claim: see families.py. Callers commit.
 """
 
+import logging
 import secrets
 from datetime import UTC, datetime
 from typing import Any
@@ -20,6 +21,8 @@ MAX_ATTEMPTS = 3
 UNFINISHED = Job.state.in_(("queued", "running"))
 
 Where = ColumnElement[bool]
+
+log = logging.getLogger(__name__)
 
 
 def claim_job(session: Session, job_id: str) -> Job | None:
@@ -38,8 +41,8 @@ def claim_job(session: Session, job_id: str) -> Job | None:
 
 def beat(session: Session, job: Job, progress: Json) -> bool:
     """Record a heartbeat and progress. Return whether the attempt should carry on."""
-    held = update_jobs(session, is_held(job), heartbeat_at=Clock(), **progress)
-    return bool(held) and not held[0].cancel_requested
+    held = update(Job).where(is_held(job)).values(heartbeat_at=Clock(), **progress)
+    return session.scalar(held.returning(Job.cancel_requested)) is False
 
 
 def end_attempt(session: Session, job: Job, state: str, **values: Any) -> None:
@@ -50,7 +53,8 @@ def end_attempt(session: Session, job: Job, state: str, **values: Any) -> None:
 def release_job(session: Session, job: Job, progress: Json) -> None:
     """Hand a job back because its worker was asked to stop, which does not count against it."""
     end_jobs(session, is_held(job) & Job.cancel_requested, "cancelled", **progress)
-    requeue_jobs(session, is_held(job), attempts=Job.attempts - 1, best=progress["best"])
+    kept = {name: progress[name] for name in ("fraction", "best")}
+    requeue_jobs(session, is_held(job), attempts=Job.attempts - 1, **kept)
 
 
 def cancel_job(session: Session, job_id: str) -> None:
@@ -70,16 +74,17 @@ def recover_lost_jobs(session: Session, *, lease_seconds: float) -> None:
         "memory. Look at the worker's log, or try a smaller study."
     )
     end_jobs(session, lost & (Job.attempts >= MAX_ATTEMPTS), "failed", error=reason)
-    requeue_jobs(session, lost & ~Job.cancel_requested & (Job.attempts < MAX_ATTEMPTS))
+    for job in requeue_jobs(session, lost & ~Job.cancel_requested & (Job.attempts < MAX_ATTEMPTS)):
+        log.warning("Job %s lost its worker, and will be tried again.", job.id)
 
 
 def is_held(job: Job) -> Where:
     return (Job.id == job.id) & (Job.state == "running") & (Job.claim == job.claim)
 
 
-def requeue_jobs(session: Session, where: Where, **values: Any) -> None:
+def requeue_jobs(session: Session, where: Where, **values: Any) -> list[Job]:
     values = {"stage": "Waiting to resume", **values}
-    update_jobs(session, where, state="queued", claim=None, sent_to=None, **values)
+    return update_jobs(session, where, state="queued", claim=None, sent_to=None, **values)
 
 
 def end_jobs(session: Session, where: Where, state: str, **values: Any) -> None:

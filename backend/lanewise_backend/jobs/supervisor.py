@@ -27,8 +27,9 @@ def supervise_worker(config: Config) -> Iterator[None]:
 
 def _keep_worker_running(config: Config, stopped: Event) -> None:
     # The worker watches this process, so it also ends when this one is killed outright.
-    command = [sys.executable, "-P", "-m", "lanewise_worker", str(os.getpid())]
+    command = [sys.executable, "-P", "-m", "lanewise_worker", f"--parent={os.getpid()}"]
     env = {**os.environ, "LANEWISE_DATA_DIR": str(config.data_dir)}
+    env["LANEWISE_LOG_FORMAT"] = "json" if config.json_logs else "text"
     while True:
         # Its own session keeps Ctrl-C from reaching it before it can hand back its job.
         worker = subprocess.Popen(

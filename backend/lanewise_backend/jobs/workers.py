@@ -3,6 +3,7 @@
 import logging
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from threading import Event
 
 from sqlalchemy import delete, select
@@ -31,8 +32,10 @@ def keep_reporting(
         try:
             with sessions.begin() as session:
                 session.merge(WorkerRecord(id=own, queue=queue, kinds=kinds, heartbeat_at=Clock()))
-        except SQLAlchemyError as error:
-            log.warning("The worker cannot reach the database: %s", error)
+            config.data_dir.mkdir(parents=True, exist_ok=True)
+            (config.data_dir / "worker.alive").touch()  # for a container's health check
+        except (SQLAlchemyError, OSError) as error:
+            log.warning("The worker cannot say that it is running: %s", error)
         leave.wait(config.lease_seconds / 6)
-    with sessions.begin() as session:
+    with suppress(SQLAlchemyError), sessions.begin() as session:
         session.execute(delete(WorkerRecord).where(WorkerRecord.id == own))

@@ -13,6 +13,7 @@ from lanewise_backend.store.tables import StudyRecord
 
 MAX_STUDIES = 6
 MAX_LINKS = 600_000
+TRIPS_TO_A_LINK = 10  # in memory
 SCORING_SETTINGS = ("measure", "minutes", "opportunity", "origin_weight", "max_lts")
 
 
@@ -21,14 +22,20 @@ def weigh_links(count: int) -> int:
     return min(max(count, MAX_LINKS // MAX_STUDIES), MAX_LINKS)
 
 
+def _weigh(study: Study) -> int:
+    trips = 0 if study.trips is None else len(study.trips)
+    return weigh_links(len(study.links) + trips // TRIPS_TO_A_LINK)
+
+
 def open_study(session: Session, record: StudyRecord, changes: Mapping[str, Any] = {}) -> Study:
     """Return a stored study, with any changes to its scoring settings. None changes nothing."""
     changed = [(k, v) for k, v in changes.items() if v is not None and v != record.settings[k]]
-    return _open_study(session, record, tuple(sorted(changed)))
+    stored = _open_study(session, record, ())  # also keeps its variants from pushing it out
+    return _open_study(session, record, tuple(sorted(changed))) if changed else stored
 
 
 @cached(
-    LRUCache(MAX_LINKS, getsizeof=lambda study: weigh_links(len(study.links))),
+    LRUCache(MAX_LINKS, getsizeof=_weigh),
     key=lambda _, record, changes: (record.id, record.version, changes),
     condition=Condition(),  # so that requests arriving together wait for one read
 )

@@ -1,6 +1,8 @@
 """Connecting to the database and bringing its tables up to date."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,26 +22,47 @@ MIGRATIONS = (
     _PACKAGE if (_PACKAGE / "migrations").is_dir() else _PACKAGE.parents[1]
 ) / "migrations"
 _MIGRATION_LOCK = 0x6C616E65
+# So that a connection to a host that has vanished fails in half a minute, not in hours.
+_POSTGRES_OPTIONS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 4,
+    "tcp_user_timeout": 30_000,
+}
 
 
 def connect(config: Config) -> Engine:
-    url = _choose_url(config)
-    on_sqlite = url.get_backend_name() == "sqlite"
-    engine = create_engine(
-        url,
-        pool_pre_ping=not on_sqlite,
-        max_overflow=45,  # a connection for each of the API's 40 threads, and some to spare
-        connect_args={"timeout": 60} if on_sqlite else {"connect_timeout": 5},
-        json_serializer=partial(json.dumps, default=str),
-        hide_parameters=True,
-    )
-    if on_sqlite:
-        event.listen(engine, "connect", _prepare_sqlite)
+    if not config.database_url:
+        config.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return connect_file(config.data_dir / "lanewise.sqlite")
+    url = _read_url(config.database_url)
+    return _make_engine(url, pool_pre_ping=True, connect_args=_POSTGRES_OPTIONS)
+
+
+def connect_file(file: Path) -> Engine:
+    engine = _make_engine(URL.create("sqlite", database=str(file)), connect_args={"timeout": 60})
+    event.listen(engine, "connect", _prepare_sqlite)
     return engine
 
 
 def make_sessions(engine: Engine) -> Sessions:
     return sessionmaker(engine, expire_on_commit=False)
+
+
+@contextmanager
+def explain_faults(engine: Engine) -> Iterator[None]:
+    """For commands: turn the database's errors into a sentence, and let go of it afterwards."""
+    try:
+        yield
+    except DBAPIError as error:
+        reason = str(error.orig).splitlines()[0]
+        raise SetupError(
+            f"The database at {engine.url.set(query={})} cannot be used ({reason}). "
+            "Check LANEWISE_DATABASE_URL, or the data folder if that is not set."
+        ) from error
+    finally:
+        engine.dispose()
 
 
 def migrate(engine: Engine) -> None:
@@ -48,37 +71,39 @@ def migrate(engine: Engine) -> None:
 
     settings = config.Config()
     settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-    try:
-        with engine.connect() as connection:
-            if engine.name == "sqlite":
-                # SQLite alters a table by replacing it, which must not cascade to its children.
-                connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            else:
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-            settings.attributes["connection"] = connection
+    with explain_faults(engine), engine.connect() as connection:
+        if engine.name == "sqlite":
+            # SQLite alters a table by replacing it, which must not cascade to its children.
+            connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+        settings.attributes["connection"] = connection
+        try:
             command.upgrade(settings, "head")
-            connection.commit()
-    except DBAPIError as error:
-        reason = str(error.orig).splitlines()[0]
-        raise SetupError(
-            f"The database at {engine.url} cannot be used ({reason}). "
-            "Check LANEWISE_DATABASE_URL, or the data folder if that is not set."
-        ) from error
-    except util.CommandError as error:
-        raise SetupError(
-            f"The database at {engine.url} is from a newer Lanewise ({error}). Upgrade Lanewise."
-        ) from error
-    finally:
-        engine.dispose()
+        except util.CommandError as error:
+            raise SetupError(
+                f"The stored data is from a newer Lanewise ({error}). Upgrade Lanewise."
+            ) from error
+        connection.commit()
 
 
-def _choose_url(config: Config) -> URL:
-    if not config.database_url:
-        config.data_dir.mkdir(parents=True, exist_ok=True)
-        return URL.create("sqlite", database=str(config.data_dir / "lanewise.sqlite"))
+def require_current(engine: Engine) -> None:
+    """Refuse a database whose tables are not this release's, and leave it as it is."""
+    from alembic.migration import MigrationContext
+    from alembic.script import ScriptDirectory
+
+    with engine.connect() as connection:
+        revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is None:
+        raise SetupError("Nothing is stored here. Check --data-dir or LANEWISE_DATABASE_URL.")
+    if revision != ScriptDirectory(str(MIGRATIONS)).get_current_head():
+        raise SetupError("The database is from another release of Lanewise. Use that release.")
+
+
+def _read_url(text: str) -> URL:
     try:
-        url = make_url(config.database_url)
+        url = make_url(text)
         if url.get_backend_name() in ("postgres", "postgresql"):
             return url.set(drivername="postgresql+psycopg")
     except (ArgumentError, ValueError):
@@ -87,6 +112,21 @@ def _choose_url(config: Config) -> URL:
         "LANEWISE_DATABASE_URL must look like postgresql://user:password@host/database. "
         "Unset it to use SQLite in the data folder."
     )
+
+
+def _make_engine(url: URL, **options: Any) -> Engine:
+    # A connection for each of the API's 40 threads, and some to spare.
+    pool = {"pool_size": 15, "max_overflow": 35}
+    return create_engine(url, json_serializer=_write_json, hide_parameters=True, **pool, **options)
+
+
+def _write_json(value: Any) -> str:
+    """NumPy's numbers become plain ones, and NaN, which PostgreSQL refuses, becomes null."""
+    write = partial(json.dumps, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
+    try:
+        return write(value, allow_nan=False)
+    except ValueError:
+        return write(json.loads(write(value), parse_constant=lambda _: None))
 
 
 def _prepare_sqlite(connection: Any, _: object) -> None:

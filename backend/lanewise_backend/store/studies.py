@@ -2,49 +2,40 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from math import isfinite
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Table, insert, select
+from sqlalchemy import Row, Table, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from lanewise import Study, StudyError
 from lanewise.study import Settings
-from lanewise_backend.errors import NotFoundError
+from lanewise_backend.errors import ConflictError, NotFoundError
 from lanewise_backend.store.derived import derive_columns, summarize
-from lanewise_backend.store.tables import STUDY_TABLES, Member, StudyRecord
+from lanewise_backend.store.tables import STUDY_TABLES, Json, Member, StudyRecord
 
 ROWS_AT_ONCE = 20_000
 NO_SUCH_STUDY = "There is no such study. It may have been deleted; choose another."
 
 
 def store_study(
-    session: Session, study: Study, *, owner_id: str | None = None
+    session: Session, study: Study, *, owner_id: str | None = None, everyone: str | None = None
 ) -> tuple[StudyRecord, bool]:
     """Commit a study in one transaction. Return its record, and False if this owner had it."""
-    contents = study.digest.encode() + _encode_settings(study) + (owner_id or "").encode()
-    fingerprint = hashlib.sha256(contents).hexdigest()
+    fingerprint = _take_fingerprint(study, owner_id)
     same = select(StudyRecord).where(StudyRecord.fingerprint == fingerprint)
     if stored := session.scalar(same):
-        return stored, False
-    frames = {
-        table: frame for table in STUDY_TABLES if (frame := getattr(study, table.name)) is not None
-    }
-    derived = derive_columns(study)
-    record = StudyRecord(
-        name=study.settings.name.replace("\0", ""),
-        fingerprint=fingerprint,
-        settings=asdict(study.settings),
-        columns={
-            table.name: [[field, str(dtype)] for field, dtype in frame.dtypes.items()]
-            for table, frame in frames.items()
-        },
-        summary=summarize(study),
-    )
+        member = session.get(Member, (stored.id, owner_id)) if owner_id else None
+        if not owner_id or (member and member.role == "owner"):
+            return stored, False
+        stored.fingerprint = stored.id  # it has since passed to others
+    derived = derive_columns(study)  # slow, so before the first write takes SQLite's lock
+    record = StudyRecord(fingerprint=fingerprint, everyone=everyone, **_describe(study))
+    session.flush()
     session.add(record)
     try:
         session.flush()
@@ -53,29 +44,78 @@ def store_study(
         return session.scalars(same).one(), False
     if owner_id:
         session.add(Member(study_id=record.id, user_id=owner_id, role="owner"))
-    for table, frame in frames.items():
-        for rows in _make_rows(table, frame, derived.get(table.name, {})):
-            session.execute(insert(table).values(study_id=record.id), rows)
+    _insert_tables(session, record, study, derived)
     session.commit()
     return record, True
 
 
+def replace_study(session: Session, record: StudyRecord, study: Study, *, version: int) -> None:
+    """Commit new contents as the next version, unless there has been one since `version`."""
+    derived = derive_columns(study)
+    seen = update(StudyRecord).filter_by(id=record.id, version=version)
+    # It no longer stands for the files that it was first made from.
+    changed = seen.values(version=version + 1, fingerprint=record.id, **_describe(study))
+    if not session.scalar(changed.returning(StudyRecord.id)):
+        raise ConflictError(
+            "Someone updated this study after you opened it. Reload it, then send yours again."
+        )
+    for table in STUDY_TABLES:
+        session.execute(delete(table).where(table.c.study_id == record.id))
+    _insert_tables(session, record, study, derived)
+    session.commit()
+    session.refresh(record)
+
+
 def read_study(session: Session, record: StudyRecord) -> Study:
     """Return the study as it was stored: the same rows, columns, order and types."""
-    frames = {
-        table.name: _read_frame(session, table, record)
+    rows = {
+        table: _read_rows(session, table, record)
         for table in STUDY_TABLES
         if table.name in record.columns
     }
-    if not session.scalar(select(StudyRecord.id).where(StudyRecord.id == record.id)):
-        raise NotFoundError(NO_SUCH_STUDY)  # deleted between two of the reads above
+    # It may have been deleted or replaced between two of the reads above.
+    version = session.scalar(select(StudyRecord.version).where(StudyRecord.id == record.id))
+    if version is None:
+        raise NotFoundError(NO_SUCH_STUDY)
+    if version != record.version:
+        raise ConflictError("The study has just been updated. Try again.")
+    frames = {table.name: _make_frame(table, record, rows[table]) for table in rows}
     return Study(Settings(**record.settings), **frames)
 
 
-def _encode_settings(study: Study) -> bytes:
+def _take_fingerprint(study: Study, owner_id: str | None) -> str:
+    contents = study.digest.encode() + _encode_settings(study) + (owner_id or "").encode()
+    return hashlib.sha256(contents).hexdigest()
+
+
+def _list_frames(study: Study) -> dict[Table, pd.DataFrame]:
+    return {t: frame for t in STUDY_TABLES if (frame := getattr(study, t.name)) is not None}
+
+
+def _describe(study: Study) -> Json:
+    return {
+        "name": study.settings.name.replace("\0", ""),
+        "settings": json.loads(_encode_settings(study, sort_keys=False)),
+        "columns": {
+            table.name: [[field, str(dtype)] for field, dtype in frame.dtypes.items()]
+            for table, frame in _list_frames(study).items()
+        },
+        "summary": summarize(study),
+    }
+
+
+def _insert_tables(session: Session, record: StudyRecord, study: Study, derived: Json) -> None:
+    for table, frame in _list_frames(study).items():
+        for rows in _make_rows(table, frame, derived.get(table.name, {})):
+            session.execute(insert(table).values(study_id=record.id), rows)
+
+
+def _encode_settings(study: Study, *, sort_keys: bool = True) -> bytes:
     try:
         settings = asdict(study.settings)
-        return json.dumps(settings, sort_keys=True, allow_nan=False, ensure_ascii=False).encode()
+        return json.dumps(
+            settings, sort_keys=sort_keys, allow_nan=False, ensure_ascii=False
+        ).encode()
     except ValueError as error:
         raise StudyError(
             "study.json holds NaN, Infinity or a broken character. Remove it."
@@ -117,11 +157,15 @@ def _list_rows(columns: dict[Any, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _read_frame(session: Session, table: Table, record: StudyRecord) -> pd.DataFrame:
+def _read_rows(session: Session, table: Table, record: StudyRecord) -> Sequence[Row[Any]]:
+    own = [table.c[field] for field, _ in record.columns[table.name] if _has_column(table, field)]
+    query = select(*own, table.c.extra).where(table.c.study_id == record.id)
+    return session.execute(query.order_by("position")).all()
+
+
+def _make_frame(table: Table, record: StudyRecord, rows: Sequence[Row[Any]]) -> pd.DataFrame:
     dtypes = dict(record.columns[table.name])
     own = [field for field in dtypes if _has_column(table, field)]
-    query = select(*(table.c[field] for field in own), table.c.extra)
-    rows = session.execute(query.where(table.c.study_id == record.id).order_by("position")).all()
     columns = {}
     for field, dtype in dtypes.items():
         if field in own:

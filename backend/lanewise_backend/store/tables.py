@@ -62,9 +62,13 @@ class User(Record):
     is_admin: Mapped[bool] = mapped_column(default=False)
     is_active: Mapped[bool] = mapped_column(default=True)
 
+    @property
+    def has_password(self) -> bool:
+        return bool(self.password_hash)
+
 
 class Credential(Record):
-    """A browser's session or an API token, both a user's, or a study's read-only link."""
+    """A user's session, API token or welcome key, or a study's read-only link."""
 
     __tablename__ = "credentials"
 

@@ -1,7 +1,8 @@
 import re
+from typing import Annotated
 from urllib.parse import quote
 
-from fastapi import APIRouter, Response, UploadFile
+from fastapi import APIRouter, Query, Response, UploadFile
 from sqlalchemy import delete
 
 from lanewise_backend.accounts.roles import find_role, list_roles
@@ -10,7 +11,7 @@ from lanewise_backend.api.archives import read_upload, zip_study
 from lanewise_backend.api.dependencies import CallerDep, ConfigDep, SessionDep, StudyDep
 from lanewise_backend.api.schemas import StudyOut
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.studies import store_study
+from lanewise_backend.store.studies import replace_study, store_study
 from lanewise_backend.store.tables import StudyRecord
 
 router = APIRouter(prefix="/studies", tags=["studies"])
@@ -46,6 +47,21 @@ def upload_study(
 @router.get("/{study_id}")
 def read_study(study: StudyDep, session: SessionDep, caller: CallerDep) -> StudyOut:
     return describe_study(study, find_role(session, caller, study))
+
+
+@router.put("/{study_id}", openapi_extra=needs("owner"))
+def update_study(
+    files: list[UploadFile],
+    version: Annotated[int, Query(ge=1, lt=2**31 - 1, description="The one to be replaced.")],
+    study: StudyDep,
+    session: SessionDep,
+    config: ConfigDep,
+) -> StudyOut:
+    """Replace the study's files. Its scenarios stay, and say that the study has changed."""
+    named = [(file.filename or "", file.file) for file in files]
+    contents = read_upload(named, max_bytes=config.max_unpacked_bytes)
+    replace_study(session, study, contents, version=version)
+    return describe_study(study, "owner")
 
 
 @router.delete("/{study_id}", status_code=204, openapi_extra=needs("owner"))

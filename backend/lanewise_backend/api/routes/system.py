@@ -1,7 +1,7 @@
 from importlib.metadata import version
 from typing import Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from pydantic import Field
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -17,6 +17,7 @@ router = APIRouter(tags=["system"])
 
 class HealthOut(Output):
     status: Literal["ok", "degraded"]
+    detail: str = Field(description="What is wrong, if anything, and what to do.")
     database: bool
     broker: bool
     workers: int = Field(description="Running now. With none, jobs wait.")
@@ -34,16 +35,31 @@ class ConfigOut(Output):
 
 
 @router.get("/health", openapi_extra=needs("anyone"))
-def read_health(session: SessionDep, config: ConfigDep, dispatcher: DispatcherDep) -> HealthOut:
-    """Whether the database and the broker answer, and how many workers are running."""
+def read_health(
+    session: SessionDep, config: ConfigDep, dispatcher: DispatcherDep, response: Response
+) -> HealthOut:
+    """Whether the database and the broker answer, and how many workers are running.
+
+    The status is 503 only without the database. Without the rest, all but jobs still works.
+    """
     try:
         queues = [worker.queue for worker in list_workers(session, config)]
         database = True
     except SQLAlchemyError:
         queues, database = [], False
     broker = dispatcher.reaches_broker()
+    faults = {
+        "The database is not answering.": not database,
+        "The broker is not answering, so jobs wait.": not broker,
+        "No worker is running, so jobs wait. Start one with `lanewise worker`.": (
+            database and "default" not in queues
+        ),
+    }
+    detail = " ".join(sentence for sentence, found in faults.items() if found)
+    response.status_code = 200 if database else 503
     return HealthOut(
-        status="ok" if broker and "default" in queues else "degraded",
+        status="degraded" if detail else "ok",
+        detail=detail,
         database=database,
         broker=broker,
         workers=queues.count("default"),

@@ -1,0 +1,44 @@
+"""Whose job is next. Only a few go to the broker at once, so that nobody waits behind a flood."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from lanewise_backend.jobs.families import WAITING
+from lanewise_backend.jobs.records import UNFINISHED
+from lanewise_backend.store.columns import Clock
+from lanewise_backend.store.tables import Job
+
+
+class Entry(NamedTuple):
+    id: str
+    kind: str
+    user_id: str | None
+    family: str  # the id of its parent, or its own
+    is_running: bool
+    sent_to: str | None
+    waited: float | None  # seconds since it was sent
+
+
+def list_entries(session: Session) -> list[Entry]:
+    """Return the jobs that have or need a worker, earliest first."""
+    family, is_running = func.coalesce(Job.parent_id, Job.id), Job.state == "running"
+    columns = Job.id, Job.kind, Job.user_id, family, is_running, Job.sent_to, Clock() - Job.sent_at
+    query = select(*columns).where(UNFINISHED, ~WAITING).order_by(Job.created_at, Job.position)
+    return [Entry(*row) for row in session.execute(query)]
+
+
+def choose_next(waiting: Sequence[Entry], served: Sequence[Entry], count: int) -> list[Entry]:
+    """Favour the user with the fewest jobs served, then such a family, then the earlier job."""
+    users, families = Counter(j.user_id for j in served), Counter(j.family for j in served)
+    left, chosen = list(waiting), []
+    while left and len(chosen) < count:
+        job = min(left, key=lambda job: (users[job.user_id], families[job.family]))
+        left.remove(job)
+        chosen.append(job)
+        users[job.user_id] += 1
+        families[job.family] += 1
+    return chosen
