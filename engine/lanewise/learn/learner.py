@@ -1,7 +1,7 @@
 """The steps from followers to samples. Each is done once, and kept for every later budget."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -83,14 +83,22 @@ class Learner:
         needed = [PROBES] if self.has_features() else [PROBES, *self._batches]
         return [batch for batch in needed if not self._shelf.has(("profiles", batch))]
 
-    def simulate(self, batch: int, report: Report) -> Profiles:
-        return self._shelf.fetch(
-            ("profiles", batch), Profiles, lambda: simulate_batch(self.followers, batch, report)
-        )
+    def simulate(self, batches: Sequence[int]) -> list[Profiles]:
+        """Evaluate these batches of random decisions, unless they are stored."""
+
+        def fetch(done: int, batch: int) -> Profiles:
+            def report(stage: str, fraction: float) -> None:
+                self._report(stage, (done + fraction) / len(batches))
+
+            return self._shelf.fetch(
+                ("profiles", batch), Profiles, lambda: simulate_batch(self.followers, batch, report)
+            )
+
+        return [fetch(*numbered) for numbered in enumerate(batches)]
 
     @cached_property
     def probes(self) -> Profiles:
-        return self.simulate(PROBES, self._report)
+        return self.simulate([PROBES])[0]
 
     @cached_property
     def features(self) -> Features:
@@ -98,9 +106,6 @@ class Learner:
             ("features", *self._recipe), Features, self._make_features
         )
         return Features(rows, vectors.astype(np.float32))
-
-    def knows_k(self, size: int) -> bool:
-        return self._shelf.has(("errors", *self._recipe, size))
 
     def choose_k(self, size: int) -> int:
         """Algorithm 1, step 8: the number of neighbours that predicts best."""
@@ -128,12 +133,7 @@ class Learner:
 
     def read_profiles(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the followers whose value moved (EC.6.2), and their profiles."""
-
-        def simulate(done: int, batch: int) -> Profiles:
-            count = len(self._batches)
-            return self.simulate(batch, lambda s, part: self._report(s, (done + part) / count))
-
-        batches = [simulate(*numbered) for numbered in enumerate(self._batches)]
+        batches = self.simulate(self._batches)
         rows = list_moved(batches)
         return rows, join_batches(batches, rows)
 
