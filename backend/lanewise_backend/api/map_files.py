@@ -1,4 +1,4 @@
-"""One uploaded map file, on disk for as long as it takes to read."""
+"""Single files in and out, whose names come from users."""
 
 import re
 import shutil
@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.parse import quote
 
-from fastapi import UploadFile
+from fastapi import Response, UploadFile
 
 
 @contextmanager
@@ -22,3 +23,9 @@ def save_upload(file: UploadFile) -> Iterator[Path]:
         with path.open("wb") as copy:
             shutil.copyfileobj(file.file, copy)
         yield path
+
+
+def send_file(content: bytes, name: str, suffix: str, media_type: str) -> Response:
+    stem = re.sub(r"[^\w-]+", " ", name).strip(" -")[:80] or "lanewise"
+    disposition = f"attachment; filename*=UTF-8''{quote(stem)}{suffix}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})

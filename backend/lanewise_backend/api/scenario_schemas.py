@@ -38,7 +38,7 @@ class OptimizeIn(EffortIn):
     repeats: int | None = Field(None, ge=1, le=100)
     neighbours: int | None = Field(None, ge=1, le=20)
     loss_limit: Amount | None = None
-    prove: bool = False
+    prove: bool | None = None
     solver: Text | None = None
 
 

@@ -44,7 +44,7 @@ def read_brief(study: Study, arguments: Json) -> Brief:
     options = {
         key: value
         for key, value in optimize.items()
-        if key not in _NOT_KEYWORDS and value is not None and value is not False
+        if key not in _NOT_KEYWORDS and value is not None
     }
     options["areas"] = [Area(**area) for area in arguments.get("areas", ())]
     return Brief(study, optimize["budget"], read_proposal(arguments["start"] or {}), options)

@@ -34,6 +34,7 @@ def read_curve(session: Session, job: Job, study: StudyRecord) -> Json:
     )
     return {
         **asked["about"],
+        "study_changed": job.study_version != study.version,
         "settings": asked["settings"],
         "edits": asked["start"]["edits"],
         **found,

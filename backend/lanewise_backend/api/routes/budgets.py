@@ -108,6 +108,5 @@ def _analyse(
 
 
 def _describe(session: Session, job: Job, study: StudyRecord) -> CurveOut:
-    changed = job.study_version != study.version
     curve = curves.read_curve(session, job, study)
-    return CurveOut.model_validate({**curve, "id": job.id, "job": job, "study_changed": changed})
+    return CurveOut.model_validate({**curve, "id": job.id, "job": job})

@@ -1,0 +1,84 @@
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from lanewise.workbench.areas import AreaSet
+from lanewise.workbench.present.dossier import Dossier
+from lanewise.workbench.present.exports import FORMATS
+from lanewise.workbench.present.report import write_report
+from lanewise_backend.api.bundles import write_bundle
+from lanewise_backend.api.dependencies import ScenarioDep, SessionDep, StudyDep
+from lanewise_backend.api.map_files import send_file
+from lanewise_backend.api.schemas import Id, Text
+from lanewise_backend.store.areas import open_areas
+from lanewise_backend.store.cache import open_study
+from lanewise_backend.store.scenarios import read_plan, read_result
+from lanewise_backend.store.tables import Scenario, StudyRecord, projects
+
+FormatName = Literal["gpkg", "geojson", "shp", "csv", "xlsx", "json"]
+ANY_FORMAT: dict[str, Any] = {known.media_type: {} for known in FORMATS.values()}
+REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'"
+
+router = APIRouter(prefix="/studies/{study_id}", tags=["exports"])
+
+
+@router.get(
+    "/scenarios/{scenario_id}/export",
+    response_class=Response,
+    responses={200: {"content": ANY_FORMAT}},
+)
+def export_scenario(
+    scenario: ScenarioDep, study: StudyDep, session: SessionDep, format: FormatName = "gpkg"
+) -> Response:
+    """The plan as a file. `shp` is a zip of Shapefiles."""
+    suffix, media_type, write = FORMATS[format]
+    content = write(_open_dossier(session, study, scenario))
+    return send_file(content, scenario.name, suffix, media_type)
+
+
+@router.get(
+    "/scenarios/{scenario_id}/report",
+    response_class=Response,
+    responses={200: {"content": {"text/html": {}}}},
+)
+def read_report(
+    scenario: ScenarioDep,
+    study: StudyDep,
+    session: SessionDep,
+    group: Annotated[Text | None, Query(description="A column of the zones.")] = None,
+    area_set: Id | None = None,
+    threshold: Annotated[float | None, Query(ge=0, le=1e15)] = None,
+) -> Response:
+    """A printable report for a council, with fairness by a group, by areas, or by both."""
+    by: list[str | AreaSet] = [group] if group else []
+    if area_set:
+        by.append(open_areas(session, study.id, area_set))
+    page = write_report(_open_dossier(session, study, scenario), by, threshold=threshold)
+    return HTMLResponse(page, headers={"Content-Security-Policy": REPORT_POLICY})
+
+
+@router.get(
+    "/bundle", response_class=Response, responses={200: {"content": {"application/zip": {}}}}
+)
+def download_bundle(study: StudyDep, session: SessionDep) -> Response:
+    """The study with its scenarios, areas and curves, as one zip that POST /studies loads."""
+    return send_file(write_bundle(session, study), study.name, ".zip", "application/zip")
+
+
+def _open_dossier(session: Session, study: StudyRecord, scenario: Scenario) -> Dossier:
+    extents = select(projects.c.project, projects.c.extent).where(projects.c.study_id == study.id)
+    return Dossier(
+        open_study(session, study, scenario.settings),
+        read_plan(scenario),
+        name=scenario.name,
+        notes=scenario.notes,
+        study_changed=scenario.study_version != study.version,
+        optimize=scenario.optimize,
+        result=read_result(scenario) or {},
+        phases=scenario.analyses.get("phases"),
+        no_regret=scenario.analyses.get("no_regret"),
+        extents={project: extent for project, extent in session.execute(extents) if extent},
+    )

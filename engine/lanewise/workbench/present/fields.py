@@ -1,0 +1,56 @@
+"""The fields of every export. Names have at most ten letters, so that a Shapefile keeps them."""
+
+from typing import NamedTuple
+
+
+class Field(NamedTuple):
+    name: str
+    kind: str  # "text", "whole" or "number"
+    meaning: str
+
+
+_COST_UNIT = "in the study's cost unit"
+_REACH = "in the headline's unit, such as the jobs that the average resident can reach"
+
+FIELDS = {
+    "works": (
+        Field("kind", "text", "project, signal, path (a new one) or stress (a changed rating)"),
+        Field("project", "text", "The project's id in projects.csv"),
+        Field("node", "text", "A new signal's crossing in nodes.csv"),
+        Field("name", "text", "The street or crossing, or what the edit does"),
+        Field("extent", "text", "A project's outermost cross streets, where known"),
+        Field("cost", "number", f"Its cost, {_COST_UNIT}; for a signal, from the signal budget"),
+        Field("metres", "number", "Length of street, counted once for both directions"),
+        Field("site", "whole", "Projects that touch share a work site; 1 costs the most"),
+        Field("year", "whole", "When it is built, if the plan is phased and the money stretches"),
+        Field("loss", "number", f"What the plan loses without this project alone, {_REACH}"),
+        Field("loss_score", "number", "The same loss, in units of the score"),
+        Field("chosen", "number", "The share of near-best plans with it, if those were counted"),
+    ),
+    "zones": (
+        Field("zone", "text", "The zone's id in zones.csv"),
+        Field("people", "number", "Its residents; 1 with no population; its trips with trips.csv"),
+        Field("today", "number", "What it reaches today, such as jobs"),
+        Field("planned", "number", "What it reaches with the plan"),
+        Field("change", "number", "planned less today"),
+    ),
+    "phases": (
+        Field("year", "whole", "The year, or its number"),
+        Field("budget", "number", f"That year's money, {_COST_UNIT}"),
+        Field("cost", "number", "What is spent that year; the rest carries over"),
+        Field("total_cost", "number", "What has been spent by the end of that year"),
+        Field("gain", "number", "The score by then, less today's"),
+        Field("reach", "number", f"What is in reach by then, {_REACH}"),
+        Field("percent", "number", "The rise in reach over today, in per cent"),
+    ),
+    "summary": (
+        Field("item", "text", "What is stated: a name, a total, a setting or a credit"),
+        Field("text", "text", "Its value, if that is words"),
+        Field("number", "number", "Its value, if that is a number"),
+    ),
+    "fields": (
+        Field("table", "text", "One of these tables"),
+        Field("field", "text", "One of its fields"),
+        Field("meaning", "text", "What the field holds"),
+    ),
+}

@@ -1,0 +1,73 @@
+"""The council report: one HTML page with no scripts or outside files, laid out for paper."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cache
+from typing import TYPE_CHECKING
+
+from lanewise.workbench.areas import AreaSet
+from lanewise.workbench.fairness import list_groupings, measure_fairness
+from lanewise.workbench.present.assumptions import list_assumptions, list_warnings
+from lanewise.workbench.present.dossier import Dossier
+from lanewise.workbench.present.maps import map_gains, map_works, name_year
+from lanewise.workbench.residents import count_residents
+from lanewise.workbench.words import write_amount, write_count, write_length
+
+if TYPE_CHECKING:
+    from jinja2 import Template
+
+MOST_UNASKED_GROUPS = 12
+
+
+def write_report(
+    dossier: Dossier, by: Sequence[str | AreaSet] = (), *, threshold: float | None = None
+) -> str:
+    """Fairness is shown `by` each of these, or else by the first short column of groups."""
+    study, works = dossier.study, dossier.works.drop(columns="geometry")
+    unasked = [
+        grouping.column
+        for grouping in list_groupings(study)
+        if grouping.can_weigh and len(grouping.groups) <= MOST_UNASKED_GROUPS
+    ]
+    splits: Sequence[str | AreaSet | None] = by or unasked[:1] or [None]
+    residents, change = count_residents(study), dossier.zones["change"].to_numpy()
+    return _load_template().render(
+        dossier=dossier,
+        study=study.settings,
+        scored=dossier.scored,
+        headline=dossier.scored.headline,
+        today=date.today().isoformat(),
+        works=works.astype(object).where(works.notna(), None).to_dict("records"),
+        works_map=map_works(dossier),
+        gains_map=map_gains(dossier),
+        residents=residents.noun,
+        better_off=residents.count(change > 0),
+        worse_off=residents.count(change < 0),
+        fairness=[
+            measure_fairness(study, dossier.proposal, s, threshold=threshold) for s in splits
+        ],
+        warnings=list_warnings(dossier),
+        assumptions=list_assumptions(dossier),
+    )
+
+
+@cache
+def _load_template() -> "Template":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    pages = Environment(
+        loader=PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters |= {
+        "amount": lambda amount: "–" if amount is None else write_amount(amount),
+        "rise": lambda percent: "–" if percent is None else f"{percent:+.1f}%",
+        "share": lambda share: "–" if share is None else f"{share:.0%}",
+        "distance": lambda metres: "" if metres is None else write_length(metres),
+        "year": lambda year: "Later" if year is None else name_year(year),
+        "counted": write_count,
+    }
+    return pages.get_template("report.html")
