@@ -64,6 +64,20 @@ def _ride(
     return utility + (rules.run_worth[run + links] - rules.run_worth[run]), run + links
 
 
+@kernel
+def ride_route(grove: Grove, rules: Rules, built: np.ndarray, step: int) -> float:
+    """Return the utility of the route that ends at a step of the grove's first origin."""
+    utility, run = 0.0, 0
+    while step:
+        arc = grove.arc[step]
+        calm = is_calm(rules, built, arc)
+        run += calm * grove.links[step]
+        if not (calm and is_open(rules, built, rules.tail[arc])):
+            utility, run = utility + rules.run_worth[run], 0
+        step = grove.parent[step]
+    return utility + rules.run_worth[run]
+
+
 @compiled
 def _ride_tree(
     grove: Grove, rules: Rules, built: np.ndarray, origin: int

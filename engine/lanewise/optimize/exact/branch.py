@@ -1,0 +1,194 @@
+"""Branch and bound over ways, with the Lagrangian bound and no MIP solver."""
+
+import heapq
+from dataclasses import dataclass, replace
+from itertools import count
+from math import floor, inf
+
+import numpy as np
+
+from lanewise.access.compiled import count_threads, start_threads
+from lanewise.access.scorer import TimeScorer
+from lanewise.optimize.exact.limits import read_limits, read_plan
+from lanewise.optimize.exact.listing import Listing
+from lanewise.optimize.exact.outcome import GAP, NoPlanError, Solved
+from lanewise.optimize.exact.prices import lower_bound
+from lanewise.optimize.exact.ways import FREE, IN, OUT, Ways, gain_all, narrow, weigh_ways
+from lanewise.optimize.problem import Problem, Upgrades
+from lanewise.optimize.watch import Watch
+
+MOST_STEPS = 300
+ENTRIES_PER_CALL = 100_000_000  # passed over between two looks at the clock
+ENTRIES_WORTH_A_THREAD = 20_000
+MOST_BYTES = 500_000_000  # of open nodes; beyond it the search goes depth first
+TUNE = np.array([0.7, 10, 4, 1.0, 0.9, 0.005, 0])
+
+
+@dataclass(frozen=True, eq=False)
+class _Node:
+    """Some columns decided, and the ways and prices of the node that this one came from."""
+
+    bound: float
+    state: np.ndarray
+    ways: Ways
+    secured: float  # the score that `ways` no longer account for
+    price: np.ndarray
+    use: np.ndarray
+    rates: np.ndarray
+    built: np.ndarray
+
+    @property
+    def size(self) -> int:
+        return sum(array.nbytes for array in (*self.ways, self.price, self.use, self.built))
+
+
+def solve_by_branching(
+    problem: Problem, listing: Listing, watch: Watch, start: Upgrades | None
+) -> Solved:
+    tree = _Tree(problem, listing, start)
+    bound = tree.search(watch)
+    if tree.plan is None:
+        raise NoPlanError
+    return Solved(tree.plan, tree.value, max(bound, tree.value), "branch", None, tree.nodes)
+
+
+class _Tree:
+    def __init__(self, problem: Problem, listing: Listing, start: Upgrades | None) -> None:
+        ways, timed = (
+            weigh_ways(listing.ways, listing.weight),
+            isinstance(problem.scorer, TimeScorer),
+        )
+        self.problem, self.limits, self.nodes = problem, read_limits(problem), 0
+        self.today = problem.score(problem.kept)
+        self.plan: Upgrades | None = None
+        self.value = -inf
+        for plan in (problem.kept, *([] if start is None else [start])):
+            self._offer(plan)
+        self._whole = timed and not (ways.gain % 1).any()  # then a better plan is better by 1
+        # A column that no way uses can still join two work sites, or meet an area's minimum.
+        self._matters = (self.limits.matrix < 0).any(axis=0)
+        self._matters |= (problem.candidates < problem.network.project_count) & (
+            problem.site_cost > 0
+        )
+        self._matters |= listing.used & (not timed)  # or undo a loss, which ways do not show
+        columns, slots = len(problem.candidates), len(ways.column)
+        best = self.today + ways.gain[ways.trip_start[:-1]].sum()
+        zeros = map(np.zeros, (slots, slots, len(self.limits.room), columns))
+        self._root = _Node(best, np.full(columns, FREE, np.int8), ways, self.today, *zeros)
+
+    @property
+    def target(self) -> float:
+        """A node whose bound is no higher holds no better plan."""
+        if self.plan is None:
+            return self.today - 1 - abs(self.today) * GAP
+        return self.value + max(abs(self.value) * GAP / 2, 0.999 * self._whole)
+
+    def search(self, watch: Watch) -> float:
+        """Return the bound that is proven when the tree is done or the time is up."""
+        order = count()
+        heap, dive, held = [(-self._root.bound, 0, self._root)], [], self._root.size
+        threads = count_threads() if len(self._root.ways.slots) > ENTRIES_WORTH_A_THREAD else 1
+        with start_threads(threads) as pool:
+            while (heap or dive) and not watch.expired():
+                batch = []
+                while (heap or dive) and len(batch) < (1 if threads == 1 else 4 * threads):
+                    batch.append(dive.pop() if dive else heapq.heappop(heap)[2])
+                    held -= batch[-1].size
+                batch = [node for node in batch if node.bound > self.target]
+                self.nodes += len(batch)
+                for children, plan in (pool.map if len(batch) > 1 else map)(self._split, batch):
+                    if plan is not None:
+                        self._offer(plan)
+                    for child in children:
+                        held += child.size
+                        if held > MOST_BYTES:
+                            dive.append(child)
+                        else:
+                            heapq.heappush(heap, (-child.bound, -next(order) - 1, child))
+                watch.report("Proving", best=self.plan)
+        bound = max((node.bound for node in [*dive, *(e[2] for e in heap[:1])]), default=-inf)
+        if bound <= self.target:
+            return self.value
+        return self.today + floor(bound - self.today + 1e-3) if self._whole else bound
+
+    def _offer(self, plan: Upgrades) -> None:
+        if self.problem.allows(plan) and (value := self.problem.score(plan)) > self.value:
+            self.plan, self.value = plan, value
+
+    def _split(self, node: _Node) -> tuple[list[_Node], Upgrades | None]:
+        """Bound a node. Return its children, and a plan in it that may be the best so far."""
+        state, target = node.state.copy(), self.target
+        room = self._rule_out(state)
+        if room is None:
+            return [], None
+        ways, secured, _, slots = narrow(node.ways, state, self.limits.matrix, room)
+        secured += node.secured
+        idle = np.bincount(ways.column, minlength=len(state)) == 0
+        state[(state == FREE) & idle & ~self._matters] = OUT
+        free = np.flatnonzero(state == FREE)
+        if not len(free):
+            return [], read_plan(self.problem, state == IN) if secured > target else None
+
+        price, use, rates = node.price[slots], node.use[slots], node.rates.copy()
+        place = (np.cumsum(state == FREE, dtype=np.int32) - 1)[ways.column]
+        matrix, built = np.ascontiguousarray(self.limits.matrix[:, free]), node.built[free]
+        steps = min(MOST_STEPS, max(10, ENTRIES_PER_CALL // (len(ways.slots) + 1)))
+        gain, takings, profit = lower_bound(
+            ways, place, matrix, room, target - secured, steps, price, use, rates, built, TUNE
+        )
+        bound = secured + gain
+        if bound <= target:
+            return [], None
+
+        rounded = _round(state, free, built, matrix, room)
+        promising = secured + gain_all(ways, rounded) > target
+        plan = read_plan(self.problem, rounded == IN) if promising else None
+        settled = bound - np.abs(profit) <= target
+        state[free[settled]] = np.where(profit[settled] > 0, IN, OUT)
+        everywhere = np.zeros(len(state))
+        everywhere[free] = built
+        child = _Node(min(bound, node.bound), state, ways, secured, price, use, rates, everywhere)
+        if settled.all():
+            return [child], plan
+        rule = int(TUNE[6])
+        merit = [
+            takings * built * (1 - built),
+            takings * built,
+            takings * built * (1.3 - built),
+            takings * np.sqrt(built) * (1 - built),
+            takings * built**2 * (1 - built),
+        ][rule]
+        column = free[np.argmax(np.where(settled, -inf, merit))]
+        children = [replace(child, state=state.copy()) for _ in range(2)]
+        children[0].state[column], children[1].state[column] = OUT, IN
+        return children, plan
+
+    def _rule_out(self, state: np.ndarray) -> np.ndarray | None:
+        """Put out the free columns that no longer fit. Return the room left, or None if none."""
+        matrix = self.limits.matrix
+        room = self.limits.room - matrix[:, state == IN].sum(axis=1)
+        if self.problem.site_cost:
+            room[0] -= self.problem.site_cost * self._count_sites(state)
+        spare = room - np.minimum(matrix[:, state == FREE], 0).sum(axis=1)
+        if (spare < 0).any():
+            return None
+        state[(state == FREE) & (matrix > spare[:, None]).any(axis=0)] = OUT
+        return room
+
+    def _count_sites(self, state: np.ndarray) -> int:
+        """Return the fewest work sites that the columns that are in can end up as."""
+        chosen = read_plan(self.problem, state == IN)
+        sites = self.problem.network.find_sites(read_plan(self.problem, state != OUT))
+        return sum(not chosen.isdisjoint(site) for site in sites)
+
+
+def _round(
+    state: np.ndarray, free: np.ndarray, built: np.ndarray, matrix: np.ndarray, room: np.ndarray
+) -> np.ndarray:
+    """Put in the columns that the relaxation builds most of, as long as they fit."""
+    rounded, left = state.copy(), room.copy()
+    for at in np.argsort(-built)[: np.count_nonzero(built > 0.05)]:
+        if (matrix[:, at] <= np.maximum(left, 0)).all():
+            rounded[free[at]] = IN
+            left -= matrix[:, at]
+    return rounded

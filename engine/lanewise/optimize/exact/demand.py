@@ -1,0 +1,97 @@
+"""The trips whose worth a plan can change, origin by origin."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from lanewise.access.measures import ROUNDING_MINUTES, Decay
+from lanewise.access.network import group_items
+from lanewise.access.scorer import TimeScorer
+from lanewise.access.trips import AllPairs, TripList, list_ends
+from lanewise.optimize.exact.streets import find_room, find_times, read_streets
+from lanewise.optimize.problem import Problem
+from lanewise.optimize.watch import Watch
+
+Part = TypeVar("Part")
+ORIGINS_PROBED = 8  # before the size of the whole is judged
+SIZE_DOUBT = 3  # how far the first few origins may overstate the whole
+
+
+class OutOfTimeError(Exception):
+    """The watch expired while a model was being built."""
+
+
+class OpenTrips(NamedTuple):
+    """Trips from one node. Times are on the streets, without the `access` minutes."""
+
+    source: int
+    row: np.ndarray  # in the list of trips, or in the table of all pairs
+    target: np.ndarray  # a node
+    weight: np.ndarray
+    access: np.ndarray
+    today: np.ndarray  # the worth with only the kept upgrades
+    best: np.ndarray  # the worth with every candidate
+    deadline: np.ndarray  # only a route quicker than this is worth more than today's
+
+
+class Demand:
+    """A problem's trips by origin. With `weightless`, listed trips of no weight count too."""
+
+    def __init__(self, problem: Problem, *, weightless: bool = False) -> None:
+        self.problem, self.streets, self._weightless = problem, read_streets(problem), weightless
+        self._trips = trips = problem.scorer.trips
+        # Shuffled, so that the first few are a fair sample of the whole.
+        self.origins = np.random.default_rng(0).permutation(list_ends(trips)[0])
+        self._open_today = find_room(self.streets, np.zeros(len(problem.candidates)))[0] > 0
+        if isinstance(trips, TripList):
+            rows, zones = np.arange(len(trips.origin)), len(problem.network.zone_node)
+            self._rows_from = group_items(trips.origin, rows, zones)
+
+    @property
+    def decay(self) -> Decay:
+        assert isinstance(self.problem.scorer, TimeScorer)
+        return self.problem.scorer.decay
+
+    def list_from(self, origin: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the rows, destinations and weights of a zone's trips."""
+        trips = self._trips
+        if isinstance(trips, AllPairs):
+            ends = np.flatnonzero(trips.opportunity)
+            ends = ends[ends != origin]
+            return (
+                origin * len(trips.opportunity) + ends,
+                ends,
+                trips.origin_weight[origin] * trips.opportunity[ends],
+            )
+        rows = self._rows_from[origin]
+        rows = rows if self._weightless else rows[trips.weight[rows] > 0]
+        return rows, trips.destination[rows], trips.weight[rows].astype(float)
+
+    def read_rows(self, rows: np.ndarray) -> TripList:
+        trips = self._trips
+        if isinstance(trips, TripList):
+            return TripList(*(column[rows] for column in trips))
+        start, end = np.divmod(rows, len(trips.opportunity))
+        return TripList(start, end, trips.origin_weight[start] * trips.opportunity[end])
+
+    def find_open(self, origin: int) -> OpenTrips:
+        network, decay = self.problem.network, self.decay
+        rows, ends, weight = self.list_from(origin)
+        source, target = int(network.zone_node[origin]), network.zone_node[ends]
+        access = network.zone_minutes[origin] + network.zone_minutes[ends]
+        now = find_times(self.streets, source, decay.limit, is_open=self._open_today)[target]
+        today = decay.worth(now + access)
+        best = decay.worth(find_times(self.streets, source, decay.limit)[target] + access)
+        deadline = np.minimum(now, decay.limit - ROUNDING_MINUTES - access)
+        columns = rows, target, weight, access, today, best, deadline
+        return OpenTrips(source, *(column[best > today + 1e-12] for column in columns))
+
+    def visit(self, watch: Watch, read: Callable[[int], Part]) -> Iterator[tuple[Part, float]]:
+        """Yield each origin's part, and what to multiply totals so far by to foresee the whole."""
+        for done, origin in enumerate(self.origins.tolist(), 1):
+            # A refusal is more use than a plan with no proof, so the probe ignores the clock.
+            if done > ORIGINS_PROBED and watch.expired():
+                raise OutOfTimeError
+            foreseen = len(self.origins) / max(done, ORIGINS_PROBED) / SIZE_DOUBT
+            yield read(origin), max(1.0, foreseen)

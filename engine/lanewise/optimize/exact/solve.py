@@ -1,0 +1,143 @@
+"""Choosing a formulation, and the `exact` method."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import inf
+
+from lanewise.access.scorer import TimeScorer
+from lanewise.access.trips import TripList
+from lanewise.errors import PlanError
+from lanewise.optimize.exact.branch import solve_by_branching
+from lanewise.optimize.exact.demand import Demand, OutOfTimeError
+from lanewise.optimize.exact.flows import Flows
+from lanewise.optimize.exact.listing import list_ways
+from lanewise.optimize.exact.master import value_plan
+from lanewise.optimize.exact.outcome import Extension, NoPlanError, Solved, TooLargeError
+from lanewise.optimize.exact.routes import solve_by_routes
+from lanewise.optimize.exact.solvers import SOLVERS
+from lanewise.optimize.problem import Found, Problem, Upgrades
+from lanewise.optimize.search import plan_search
+from lanewise.optimize.watch import Watch
+
+FORMULATIONS = ("auto", "branch", "routes", "benders", "flows")
+SEARCH_SHARE = 0.2  # of the time, at most, goes to finding a plan to beat
+MOVES_PER_CANDIDATE = 5
+
+
+def solve_exactly(
+    problem: Problem,
+    watch: Watch,
+    *,
+    start: Upgrades | None = None,
+    extension: Extension | None = None,
+    formulation: str = "auto",
+    solver: str = "auto",
+) -> Solved:
+    """Find the best plan for the problem's trips, whatever they are, and prove it if time allows.
+
+    The bound is on this model only. Raises TooLargeError early, and NoPlanError if there is no plan.
+    """
+    return _prepare(problem, watch, extension, formulation, solver)(start=start)
+
+
+def plan_exact(
+    problem: Problem,
+    watch: Watch,
+    *,
+    seed: int = 0,
+    starts: Sequence[Upgrades] = (),
+    formulation: str = "auto",
+    solver: str = "auto",
+) -> Found:
+    """Search briefly for a good plan, then prove it the best on all trips or find a better one."""
+    # Building stops early enough to leave the search its share of the time.
+    solve = _prepare(problem, watch, None, formulation, solver, share=1 - SEARCH_SHARE)
+    brief, moves = watch.share(SEARCH_SHARE * watch.limit), len(problem.candidates)
+    try:
+        searched = plan_search(
+            problem, brief, seed=seed, iterations=MOVES_PER_CANDIDATE * moves, starts=starts
+        )
+        start = searched.upgrades
+    except PlanError:  # the search can miss plans that meet tight area limits
+        start = next(filter(problem.allows, starts), None)
+    solved = solve(start=start)
+    details = {name: getattr(solved, name) for name in ("proven", "formulation", "solver", "nodes")}
+    bound = solved.bound if solved.bound < inf else None
+    if solved.proven:
+        return Found(solved.upgrades, bound, ("No plan within these limits scores more.",), details)
+    note = "The proof was not finished, so a better plan may exist. Allow more time to finish it."
+    return Found(solved.upgrades, bound, (note,), details)
+
+
+def _prepare(
+    problem: Problem,
+    watch: Watch,
+    extension: Extension | None,
+    formulation: str,
+    solver: str,
+    *,
+    share: float = 1,
+) -> Callable[..., Solved]:
+    """Build the model, and return the call that solves it from a `start`."""
+    _check_options(problem, extension, formulation, solver)
+    demand = Demand(problem, weightless=extension is not None)
+    building = watch.share(share * watch.remaining)
+    watch.report("Building the model")
+    if not len(problem.candidates):
+        return partial(_keep_start, problem, extension, formulation, proven=True)
+    try:
+        if formulation not in ("benders", "flows"):
+            try:
+                listing = list_ways(demand, building)
+            except TooLargeError:
+                if formulation != "auto" or not isinstance(problem.scorer, TimeScorer):
+                    raise
+            else:
+                if formulation != "routes" and extension is None and solver == "auto":
+                    return partial(solve_by_branching, problem, listing, watch)
+                options = {"extension": extension, "solver": solver}
+                return partial(solve_by_routes, demand, listing, watch, **options)
+        flows = Flows(demand, building, extension)
+    except OutOfTimeError:
+        if not watch.expired():
+            watch.stopped = "time"
+        return partial(_keep_start, problem, extension, formulation, proven=False)
+    solve = flows.solve_whole if formulation == "flows" else flows.solve_apart
+    return partial(solve, watch, solver=solver)
+
+
+def _keep_start(
+    problem: Problem,
+    extension: Extension | None,
+    formulation: str,
+    *,
+    proven: bool,
+    start: Upgrades | None,
+) -> Solved:
+    best = max(value_plan(problem, extension, plan) for plan in (problem.kept, start))
+    if best.plan is None:
+        raise NoPlanError
+    bound = best.value if proven else inf
+    if not proven and extension is None and isinstance(problem.scorer, TimeScorer):
+        bound = problem.score([*problem.kept, *problem.candidates])
+    return Solved(best.plan, best.value, bound, formulation, None, 0, best.extra)
+
+
+def _check_options(
+    problem: Problem, extension: Extension | None, formulation: str, solver: str
+) -> None:
+    options = ("formulation", formulation, FORMULATIONS), ("solver", solver, SOLVERS)
+    for kind, name, names in options:
+        if name not in names:
+            raise PlanError(f"There is no {kind} '{name}'. Use one of: {', '.join(names)}.")
+    if formulation == "branch" and (solver != "auto" or extension is not None):
+        raise PlanError(
+            "The formulation 'branch' uses no solver and takes no added constraints. Use 'routes'."
+        )
+    if formulation in ("benders", "flows") and not isinstance(problem.scorer, TimeScorer):
+        raise PlanError(
+            f"The formulation '{formulation}' is for measures of travel time. For the utility "
+            "measure use 'branch' or 'routes'."
+        )
+    if extension is not None and not isinstance(problem.scorer.trips, TripList):
+        raise PlanError("Constraints on trips need a list of trips. Give the problem one.")

@@ -1,0 +1,65 @@
+"""Gurobi, with the check as lazy constraints."""
+
+from math import inf, isfinite
+from typing import Any
+
+import gurobipy
+import numpy as np
+from gurobipy import GRB
+
+from lanewise.optimize.exact.model import Check, Model
+from lanewise.optimize.exact.solvers.answer import SOLVER_GAP, Answer, LicenceError
+from lanewise.optimize.watch import Watch
+
+LICENCE_ERRORS = (GRB.Error.NO_LICENSE, GRB.Error.SIZE_LIMIT_EXCEEDED)
+
+
+def solve(model: Model, check: Check, floor: float, watch: Watch, *, lazy: bool) -> Answer:
+    try:
+        with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as solver:
+            return _solve(solver, model, check, floor, watch, lazy)
+    except gurobipy.GurobiError as error:
+        if error.errno not in LICENCE_ERRORS:
+            raise
+        raise LicenceError(
+            "Gurobi's licence is missing or does not cover a model of this size. Use the solver "
+            "scip or highs, or install a full licence."
+        ) from error
+
+
+def _solve(
+    solver: Any, model: Model, check: Check, floor: float, watch: Watch, lazy: bool
+) -> Answer:
+    kinds = np.where(model.whole, GRB.INTEGER, GRB.CONTINUOUS)
+    vector = solver.addMVar(len(kinds), model.lower, model.upper, model.objective, kinds)
+    matrix, least, most = model.list_rows()
+    equal = least == most
+    for sense, side, rows in (("=", most, equal), ("<", most, ~equal), (">", least, ~equal)):
+        chosen = np.flatnonzero(rows & np.isfinite(side))
+        solver.addMConstr(matrix[chosen], vector, sense, side[chosen])
+    solver.ModelSense = GRB.MAXIMIZE
+    solver.Params.MIPGap, solver.Params.TimeLimit = SOLVER_GAP, watch.remaining
+    solver.Params.LazyConstraints = int(lazy)
+    if isfinite(floor):
+        solver.Params.Cutoff = floor - model.offset
+    variables, failures = vector.tolist(), []
+
+    def call_back(_: Any, where: int) -> None:
+        try:
+            if lazy and where == GRB.Callback.MIPSOL:
+                for cut in check(np.array(solver.cbGetSolution(variables))):
+                    terms = cut.factors.tolist(), [variables[at] for at in cut.variables]
+                    solver.cbLazy(gurobipy.LinExpr(*terms) <= cut.most)
+            watch.report("Proving")
+        except BaseException as error:  # Gurobi would print it and carry on
+            failures.append(error)
+        if failures or watch.expired():
+            solver.terminate()
+
+    solver.optimize(call_back)
+    if failures:
+        raise failures[0]
+    if solver.Status in (GRB.CUTOFF, GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+        return Answer(None, floor, int(solver.NodeCount))
+    bound = getattr(solver, "ObjBound", inf) + model.offset
+    return Answer(vector.X if solver.SolCount else None, max(bound, floor), int(solver.NodeCount))
