@@ -5,7 +5,10 @@ import "./styles/controls.css";
 import "./styles/states.css";
 import "./styles/layout.css";
 import "./styles/panel.css";
+import "./styles/rail.css";
+import "./styles/workbench.css";
 import "./styles/map.css";
+import "./styles/cards.css";
 
 import { effect } from "@preact/signals";
 import { render } from "preact";

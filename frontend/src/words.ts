@@ -30,20 +30,50 @@ export const capitalize = (text: string) => text.charAt(0).toUpperCase() + text.
 
 export const describeColumn = (column: string) => capitalize(column.replaceAll("_", " "));
 
-/** One of the headline's figures. Those of a study with its own trips are shares of them. */
-export const formatReach = (value: number, { subject }: Headline) =>
-  formatNumber(value) + (subject === "trips" ? "%" : "");
+/** "12K", for axes and legends. */
+export const formatShort = (value: number) =>
+  value.toLocaleString(LOCALE, { notation: "compact", maximumSignificantDigits: 3 });
 
-/** "+12%", or the increase itself where nothing is in reach today. */
-export function formatGain(headline: Headline): string {
-  const { percent, today, planned } = headline;
-  if (percent === null) return `+${formatReach(planned - today, headline)}`;
-  return `+${percent.toLocaleString(LOCALE, { maximumFractionDigits: 1 })}%`;
+export const formatLength = (metres: number) =>
+  metres < 1000 ? `${Math.round(metres)} m` : `${formatNumber(metres / 1000)} km`;
+
+const addSign = (value: number, size: string) => (value < 0 ? "−" : "+") + size;
+
+export const formatSigned = (value: number) => addSign(value, formatNumber(Math.abs(value)));
+
+/** A change. One too small for a decimal place is still told apart from none. */
+export function formatPercent(percent: number | null): string | undefined {
+  if (percent === null) return;
+  const size = Math.abs(percent) < 1e-6 ? 0 : Math.abs(percent);
+  const digits = size < 0.1 ? { maximumSignificantDigits: 1 } : { maximumFractionDigits: 1 };
+  return size ? addSign(percent, `${size.toLocaleString(LOCALE, digits)}%`) : "0%";
 }
 
+/** A part of a whole, given from 0 to 1. */
+export const formatShare = (share: number) =>
+  share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
+
+export const describeYear = (year: number) => (year < 1000 ? `Year ${year}` : String(year));
+
+type Unit = Pick<Headline, "subject" | "what">;
+
+/** One of the headline's figures. Those of a study with its own trips are shares of them. */
+export const formatReach = (value: number, { subject }: Unit) =>
+  formatNumber(value) + (subject === "trips" ? "%" : "");
+
+/** "+12%", or the change itself where nothing is in reach today. */
+export function formatGain(headline: Headline): string {
+  const change = headline.planned - headline.today;
+  return (
+    formatPercent(headline.percent) ?? addSign(change, formatReach(Math.abs(change), headline))
+  );
+}
+
+export const describeZoneUnit = ({ what }: Unit) => `${what.replaceAll("_", " ")} in reach`;
+
 /** What the headline's figures count, to follow a number. */
-export function describeReach({ subject, what }: Headline, settings: Settings): string {
-  if (settings.measure === "utility") return "is the score for the comfort of routes";
+export function describeReach({ subject, what }: Unit, settings: Settings): string {
+  if (settings.measure === "utility") return "points for the comfort of routes";
   const limit = `within ${count(settings.minutes, "minute")} on low-stress streets`;
   const reach = subject === "trips" ? "of trips can be made" : `${what} ${subject} can reach`;
   return `${reach} ${limit}${settings.measure === "cutoff" ? "" : ", nearer ones counting more"}`;

@@ -6,17 +6,32 @@ export type Schemas = components["schemas"];
 export type Config = Schemas["ConfigOut"];
 export type Study = Awaited<ReturnType<typeof getStudy>>;
 export type Settings = Schemas["SettingsOut"];
-export type Scenario = Schemas["ScenarioOut"];
-export type Result = Schemas["ResultOut"];
+export type Scenario = Awaited<ReturnType<typeof listScenarios>>[number];
+export type Result = NonNullable<Scenario["result"]>;
 export type Headline = Schemas["HeadlineOut"];
 export type Job = Schemas["JobOut"];
-export type ScenarioRequest = Schemas["ScenarioIn"];
+export type ScenarioRequest = Asking<"ScenarioIn">;
+export type Edit = Result["edits"][number];
+export type Point = [lon: number, lat: number];
+
+/** A request's body. The client types the points in replies as lists, so edits are typed as those. */
+export type Asking<Name extends keyof Schemas> = Omit<Schemas[Name], "edits" | "previous"> & {
+  edits?: Edit[];
+};
+
+export interface Plan {
+  projects: string[];
+  signals: string[];
+  edits: Edit[];
+  settings?: Settings;
+}
 
 /** `passing` is true of a failure that may clear up by itself, such as a restart. */
 export class ApiError extends Error {
   constructor(
     message: string,
     readonly passing = false,
+    readonly status?: number,
   ) {
     super(message);
   }
@@ -41,7 +56,7 @@ export async function unwrap<T>(
     typeof error?.detail === "string"
       ? error.detail
       : `The server could not do this (error ${response.status}). Its log says why.`;
-  throw new ApiError(message, [502, 503, 504].includes(response.status));
+  throw new ApiError(message, [502, 503, 504].includes(response.status), response.status);
 }
 
 export const inStudy = <Ids>(study_id: string, ids?: Ids) => ({
@@ -53,8 +68,9 @@ export const getConfig = () => unwrap(client.GET("/api/v1/config"));
 export const listStudies = () => unwrap(client.GET("/api/v1/studies"));
 
 /** The options that send files as a form. */
-export function sendFiles(field: string, files: File[]) {
+export function sendFiles(field: string, files: File[], fields: Record<string, string> = {}) {
   const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) if (value) form.append(name, value);
   for (const file of files) form.append(field, file, file.name);
   return { body: {} as never, bodySerializer: () => form };
 }
@@ -78,34 +94,17 @@ export const listCrossings = (study_id: string, node: string[]) =>
     }),
   );
 
-export const scoreToday = (study: string) =>
-  unwrap(client.POST("/api/v1/studies/{study_id}/score", { ...inStudy(study), body: {} }));
-
-export const listScenarios = (study: string) =>
-  unwrap(client.GET("/api/v1/studies/{study_id}/scenarios", inStudy(study)));
-
-export const createScenario = (study: string, body: ScenarioRequest) =>
-  unwrap(client.POST("/api/v1/studies/{study_id}/scenarios", { ...inStudy(study), body }));
-
-const SCENARIO = "/api/v1/studies/{study_id}/scenarios/{scenario_id}";
-
-export const getScenario = (study: string, scenario_id: string) =>
-  unwrap(client.GET(SCENARIO, inStudy(study, { scenario_id })));
-
-export const renameScenario = (study: string, { id, revision }: Scenario, name: string) =>
+export const listScenarios = (study_id: string, deleted = false) =>
   unwrap(
-    client.PATCH(SCENARIO, { ...inStudy(study, { scenario_id: id }), body: { name, revision } }),
+    client.GET("/api/v1/studies/{study_id}/scenarios", {
+      params: { path: { study_id }, query: { deleted } },
+    }),
   );
-
-export const deleteScenario = (study: string, scenario_id: string) =>
-  unwrap(client.DELETE(SCENARIO, inStudy(study, { scenario_id })));
 
 export const cancelJob = (study: string, job_id: string) =>
   unwrap(
     client.POST("/api/v1/studies/{study_id}/jobs/{job_id}/cancel", inStudy(study, { job_id })),
   );
-
-export const downloadUrl = (study: Study) => `api/v1/studies/${study.id}/download`;
 
 export const tileUrl = (study: Study, z: number, x: number, y: number) =>
   `api/v1/studies/${study.id}/tiles/${z}/${x}/${y}.mvt?v=${study.version}`;

@@ -1,12 +1,19 @@
 /** Where the map looks. Its position is kept in the link. */
-import { computed, effect, signal } from "@preact/signals";
+import { computed, effect, signal, untracked } from "@preact/signals";
 import { latLngBounds, type LatLngBounds, type Map as LeafletMap } from "leaflet";
 import type { Study } from "../api/client";
-import type { Project } from "../state/projects";
-import { readMapPosition, route, writeMapPosition } from "../state/route";
-import { isActive, planned, scenario } from "../state/store";
+import { compared, comparison } from "../state/compare";
+import { curve } from "../state/curves";
+import { readMapPosition, route, tab, writeMapPosition } from "../state/route";
+import { settled } from "../state/shown";
+import { projects, scenario } from "../state/store";
+import { planMarks } from "./planMarks";
+import type { Lines } from "./shapes";
 
 const CLOSEST_ZOOM = 15;
+const NEIGHBOURHOOD_METRES = 3000;
+// Cards and the legend cover this much of the right of a wide map.
+const SIDE_PIXELS = 300;
 
 const wanted = signal<{ bounds: LatLngBounds; padding: number }>();
 
@@ -14,18 +21,26 @@ export const findBounds = ({ bounds: [west = 0, south = 0, east = 0, north = 0] 
   latLngBounds([south, west], [north, east]);
 
 export function lookAtStudy(study: Study): void {
-  wanted.value = { bounds: findBounds(study), padding: 16 };
+  wanted.value = { bounds: findBounds(study), padding: 0 };
 }
 
-export function lookAtProjects(shown: Project[]): void {
-  const points = shown.flatMap(({ lines }) => lines.flat());
-  if (points.length) wanted.value = { bounds: latLngBounds(points), padding: 70 };
+/** `around` leaves room for the neighbourhood. */
+export function lookAt(shapes: Lines[], { around = false } = {}): void {
+  const points = shapes.flat(2);
+  if (!points.length) return;
+  const bounds = latLngBounds(points);
+  if (around) bounds.extend(bounds.getCenter().toBounds(NEIGHBOURHOOD_METRES));
+  wanted.value = { bounds, padding: 40 };
 }
 
-/** The open scenario, once its plan has stopped changing. */
-const settledScenario = computed(() => {
+export const lookAtPlan = () => lookAt(planMarks.value.flatMap(({ shapes }) => shapes));
+
+/** Names whatever the view is about, once that has stopped changing. */
+const subject = computed(() => {
+  if (!settled.value || !projects.data.value) return;
+  if (comparison.data.value) return compared.value.map(({ id }) => id).join();
   const open = scenario.data.value;
-  return open && !isActive(open.job) && planned.value.length ? open.id : undefined;
+  return tab.value === "no-regret" && open?.no_regret ? "shares" : (open ?? curve.data.value)?.id;
 });
 
 export function addCamera(map: LeafletMap, study: Study): () => void {
@@ -35,28 +50,36 @@ export function addCamera(map: LeafletMap, study: Study): () => void {
     return position;
   };
   wanted.value = undefined;
-  if (!followLink()) map.fitBounds(findBounds(study), { padding: [16, 16] });
+  let linked = followLink() && route.peek();
+  if (!linked) map.fitBounds(findBounds(study), { padding: [16, 16] });
+  const followNewLink = () => (linked = followLink() && route.peek());
 
-  // A link holds a position only once its view has been moved, and is then left where it is.
   map.on("moveend", () => {
     if (route.peek().study !== study.id) return;
     const { lat, lng } = map.getCenter();
     writeMapPosition({ zoom: map.getZoom(), lat, lng });
   });
-  addEventListener("hashchange", followLink);
+  // A view that came with a position, or that the user has moved, is left where it is.
+  map.on("dragstart", () => (linked = route.peek()));
+  addEventListener("hashchange", followNewLink);
   const stops = [
     effect(() => {
-      if (settledScenario.value && !readMapPosition()) lookAtProjects(planned.peek());
+      if (subject.value && linked !== route.peek()) untracked(lookAtPlan);
     }),
     effect(() => {
       if (!wanted.value) return;
       const { bounds, padding } = wanted.value;
-      const maxZoom = Math.max(CLOSEST_ZOOM, map.getBoundsZoom(findBounds(study)));
-      map.fitBounds(bounds, { padding: [padding, padding], maxZoom });
+      map.invalidateSize();
+      const side = padding && map.getSize().x > 2.4 * SIDE_PIXELS ? SIDE_PIXELS - padding : 0;
+      map.fitBounds(bounds, {
+        paddingTopLeft: [padding + 16, padding + 16],
+        paddingBottomRight: [padding + side + 16, padding + 16],
+        maxZoom: Math.max(CLOSEST_ZOOM, map.getBoundsZoom(findBounds(study))),
+      });
     }),
   ];
   return () => {
-    removeEventListener("hashchange", followLink);
+    removeEventListener("hashchange", followNewLink);
     for (const stop of stops) stop();
   };
 }

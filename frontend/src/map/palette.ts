@@ -1,13 +1,18 @@
-/**
- * Cool for calm, warm for stressful, and never red against green. Lightness and width also
- * change with stress, so the order holds without colour.
- */
+/** Every colour on the map. None relies on telling red from green. */
+
+/** Cool for calm and warm for stressful. Lightness and width also change with stress. */
 export const STRESS = [
   { lts: 1, colour: "#a5c6cc", width: 0.8, words: "Low: suits children" },
   { lts: 2, colour: "#3f97a3", width: 1.2, words: "Low: suits most adults" },
   { lts: 3, colour: "#f2a541", width: 1.5, words: "High: confident riders only" },
   { lts: 4, colour: "#cb4330", width: 1.7, words: "High: few will ride" },
 ] as const;
+
+/** Streets as a backdrop to something else. */
+export const BACKDROP = {
+  calm: { colour: "#55607038", width: 0.6 },
+  stressful: { colour: "#55607070", width: 1.1 },
+};
 
 export const COLOURS = {
   plan: "#1d44c8",
@@ -16,3 +21,35 @@ export const COLOURS = {
   ink: "#17212f",
   label: "#465264",
 };
+
+export const PENS = {
+  plan: { colour: COLOURS.plan, width: 4.5 },
+  signal: { colour: COLOURS.plan, width: 3, dot: true },
+  path: { colour: "#00866b", width: 4.5 },
+  rated: { colour: "#9c2f8f", width: 4.5, dashes: "5 7" },
+  sketch: { colour: COLOURS.ink, width: 4, dashes: "2 7" },
+  barrier: { colour: "#d1410c", width: 6.5 },
+  earlier: { colour: COLOURS.ink, width: 3.5 },
+  later: { colour: "#6b7686", width: 3, dashes: "0.1 6" },
+  all: { colour: COLOURS.ink, width: 6.5 },
+  some: { colour: "#7d8796", width: 6.5 },
+};
+
+/** Compared scenarios and the largest islands. All but the first are Okabe and Ito's colours. */
+export const SERIES = ["#1d44c8", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"].map((colour) => ({
+  colour,
+  width: 4.5,
+}));
+
+export const SMALL_ISLANDS = { colour: "#8a7f72", width: 0.9 };
+
+/** How often a project is chosen. */
+export const CHOSEN = [
+  { from: 0, colour: "#e3a23b", width: 2.5, label: "Chosen in under half of plans" },
+  { from: 0.5, colour: "#5b9bd9", width: 4, label: "Chosen in 50% or more" },
+  { from: 0.8, colour: "#14257a", width: 6, label: "Chosen in 80% or more" },
+];
+
+export const ACCESS = ["#f6f1dc", "#d9e6cf", "#aed3cb", "#7fb6cc", "#6690c4", "#6a65ad"] as const;
+export const GAINS = ["#dcefe9", "#b0ded3", "#7cc5b7", "#45a399", "#1c7d78"] as const;
+export const LOSSES = ["#f6e3bd", "#e5b56b", "#bf7a2a"] as const;

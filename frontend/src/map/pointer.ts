@@ -1,15 +1,24 @@
-/** Pointing at projects. Searching their shapes is far cheaper than giving each a path. */
+/** Pointing at the map. Searching projects' shapes is far cheaper than giving each a path. */
 import { LineUtil, latLngBounds, tooltip } from "leaflet";
-import type { LeafletMouseEvent, Map as LeafletMap, Point } from "leaflet";
-import type { Study } from "../api/client";
+import type { LatLng, Map as LeafletMap } from "leaflet";
+import type { Point, Study } from "../api/client";
+import { destination, origin } from "../state/explain";
+import { showsZones, zones, zoneScores } from "../state/layers";
 import type { Project } from "../state/projects";
-import { selectProject } from "../state/route";
-import { hovered, planned, projects } from "../state/store";
-import { describeCost } from "../words";
+import { activeTool, toggle, toggleSignalAt, waypoints } from "../state/proposal";
+import { select } from "../state/route";
+import { findCost, planned } from "../state/shown";
+import { hovered, projects } from "../state/store";
+import { showFailure, toast } from "../state/toast";
+import { describeCost, describeZoneUnit, formatNumber } from "../words";
+import type { Zone } from "./cells";
+import { isInside } from "./shapes";
+import type { StreetLayer } from "./streets";
 
 const REACH_PIXELS = matchMedia("(pointer: coarse)").matches ? 16 : 8;
 
-function findNearest(map: LeafletMap, at: Point, among: Iterable<Project>): Project | undefined {
+function findNearest(map: LeafletMap, place: LatLng, among: Iterable<Project>) {
+  const at = map.latLngToContainerPoint(place);
   const around = latLngBounds(
     [-REACH_PIXELS, REACH_PIXELS].map((by) => map.containerPointToLatLng(at.add([by, by]))),
   );
@@ -29,32 +38,79 @@ function findNearest(map: LeafletMap, at: Point, among: Iterable<Project>): Proj
   return nearest;
 }
 
-export function addPointer(map: LeafletMap, study: Study): () => void {
+/** What a click here would choose. Over zones, only the plan's own projects can be chosen. */
+function findTarget(map: LeafletMap, place: LatLng): { project?: Project; zone?: Zone } {
+  const tool = activeTool.value;
+  if (tool === "corridor" || tool === "path" || tool === "signal") return {};
+  const project = origin.value ? undefined : findNearest(map, place, planned.value);
+  if (project) return { project };
+  if (tool === "projects" || !showsZones.value) {
+    return { project: findNearest(map, place, projects.data.value?.values() ?? []) };
+  }
+  const isHere = ({ bounds, rings }: Zone) => bounds.contains(place) && isInside(place, rings);
+  return { zone: [...(zones.data.value?.values() ?? [])].find(isHere) };
+}
+
+function describeZone({ id }: Zone): string {
+  const scored = zoneScores.held.value;
+  const row = scored?.zones.find(({ zone }) => zone === id);
+  if (!scored || !row) return `Zone ${id}`;
+  const amounts = [...new Set([row.today, row.planned].map(formatNumber))].join(" → ");
+  return `Zone ${id} · ${amounts} ${describeZoneUnit(scored.headline)}`;
+}
+
+function choose(map: LeafletMap, streets: StreetLayer, place: LatLng): void {
+  const point: Point = [Number(place.lng.toFixed(6)), Number(place.lat.toFixed(6))];
+  const { project, zone } = findTarget(map, place);
+  const isOnStreet = () => streets.hasStreetNear(map, place, 2 * REACH_PIXELS);
+  const tool = activeTool.value;
+  if (tool === "corridor" || tool === "path") {
+    // The second click of a double click is not another point.
+    if (String(waypoints.value.at(-1)) !== String(point)) {
+      waypoints.value = [...waypoints.value, point];
+    }
+  } else if (tool === "signal") {
+    if (isOnStreet()) toggleSignalAt(point).catch(showFailure);
+  } else if (tool === "projects") {
+    if (project) toggle("projects", project.id);
+    else toast.value = { text: "No project there. Projects lie on orange and red streets." };
+  } else if (zone) {
+    const from = destination.value || origin.value === zone.id ? undefined : origin.value;
+    select(from ? { zone: from, to: zone.id } : { zone: zone.id });
+  } else {
+    const street = !showsZones.value && isOnStreet() ? point.join("_") : undefined;
+    select({ project: project?.id, street });
+  }
+}
+
+export function addPointer(map: LeafletMap, study: Study, streets: StreetLayer): () => void {
   // Leaflet reads a string as HTML, so the tooltip is given an element.
   const text = document.createElement("span");
   const tip = tooltip({ direction: "top", offset: [0, -8], opacity: 1 }).setContent(text);
-  const findProject = ({ containerPoint }: LeafletMouseEvent) =>
-    findNearest(map, containerPoint, planned.value) ??
-    findNearest(map, containerPoint, projects.data.value?.values() ?? []);
   const leave = () => {
     hovered.value = undefined;
     map.getContainer().classList.remove("pointing");
     tip.remove();
   };
 
-  map.on("mousemove", (event) => {
-    const isDragging = event.originalEvent.buttons !== 0;
-    const project = isDragging ? undefined : findProject(event);
-    if (!project) {
+  map.on("mousemove", ({ latlng, originalEvent }) => {
+    const { project, zone } = originalEvent.buttons ? {} : findTarget(map, latlng);
+    const words = project
+      ? `${project.name} · ${describeCost(findCost(project), study)}`
+      : zone && describeZone(zone);
+    if (!words) {
       leave();
       return;
     }
     hovered.value = project;
     map.getContainer().classList.add("pointing");
-    text.textContent = `${project.name} · ${describeCost(project.cost, study)}`;
-    tip.setLatLng(event.latlng).addTo(map);
+    text.textContent = words;
+    tip.setLatLng(latlng).addTo(map);
   });
   map.on("mouseout zoomstart", leave);
-  map.on("click", (event) => selectProject(findProject(event)?.id));
+  map.on("click", ({ latlng }) => choose(map, streets, latlng));
+  map.on("keydown", ({ originalEvent: { key } }) => {
+    if (key === "Enter") choose(map, streets, map.getCenter());
+  });
   return leave;
 }

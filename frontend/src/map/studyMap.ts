@@ -1,26 +1,66 @@
-/** Puts a study's map together. Each layer is a module that follows the state by itself. */
+/** Puts a study's map together. Each layer follows the state by itself. */
+import { computed, effect } from "@preact/signals";
 import type { Map as LeafletMap } from "leaflet";
 import { tileUrl, type Study } from "../api/client";
+import { islandsUrl } from "../api/questions";
+import { islandsOf, layer } from "../state/layers";
 import { addCamera, findBounds } from "./camera";
+import { keepDrawn } from "./createMap";
+import { drawMarks } from "./marks";
 import { addStreetNames } from "./names";
-import { addHighlights, addNewSignals, addPlan, addRules } from "./plan";
+import { BACKDROP, SERIES, SMALL_ISLANDS } from "./palette";
+import { isColourful, planMarks, ruleMarks } from "./planMarks";
 import { addPointer } from "./pointer";
-import { StreetLayer } from "./streets";
+import { drawZones, shading } from "./shading";
+import { areaMarks, highlightMarks, reachMarks, rideMarks, sketchMarks } from "./storyMarks";
+import { byStress, StreetLayer, type StreetStyle } from "./streets";
+
+export const MARKS = [
+  { marks: planMarks, pane: "plan" },
+  { marks: ruleMarks, pane: "rules" },
+  { marks: rideMarks, pane: "routes" },
+  { marks: sketchMarks, pane: "routes" },
+  { marks: reachMarks, pane: "shade" },
+  { marks: areaMarks, pane: "shade" },
+  { marks: highlightMarks, pane: "glow" },
+];
+
+/** Stress gives up its colours to whatever else needs them. */
+export const showsStress = computed(
+  () => layer.value === "stress" && !isColourful.value && !shading.value,
+);
+
+const ISLANDS = SERIES.map(({ colour }) => ({ colour, width: 1.2 }));
+const byIsland: StreetStyle = ({ island = 0 }) => ISLANDS[island - 1] ?? SMALL_ISLANDS;
+const asBackdrop: StreetStyle = ({ lts }) =>
+  lts > 2 ? BACKDROP.stressful : lts ? BACKDROP.calm : undefined;
 
 /** Returns the functions that take the layers away again. */
 export function addStudy(map: LeafletMap, study: Study, onLoading: (loading: boolean) => void) {
   const stopCamera = addCamera(map, study);
-  const streets = new StreetLayer((...at) => tileUrl(study, ...at), findBounds(study).pad(0.05))
-    .on("loading", () => onLoading(true))
-    .on("load", () => onLoading(false))
-    .addTo(map);
+  const bounds = findBounds(study).pad(0.05);
+  const loading = new Set<StreetLayer>();
+  const watch = (tiles: StreetLayer) =>
+    tiles.on("loading load remove", ({ type }) => {
+      loading[type === "loading" ? "add" : "delete"](tiles);
+      onLoading(loading.size > 0);
+    });
+  const streets = watch(new StreetLayer((...at) => tileUrl(study, ...at), bounds)).addTo(map);
+  // A link may open the map where the study has no streets to wait for.
+  onLoading(loading.size > 0);
   return [
     stopCamera,
+    effect(() => streets.restyle(showsStress.value ? byStress : asBackdrop)),
+    keepDrawn(map, () => {
+      const of = islandsOf.value;
+      if (!of) return [];
+      return [
+        watch(new StreetLayer((...at) => islandsUrl(study, of.scenario, at), bounds, byIsland)),
+      ];
+    }),
     addStreetNames(map, streets),
-    addPlan(map),
-    addNewSignals(map),
-    addRules(map),
-    addHighlights(map),
-    addPointer(map, study),
+    keepDrawn(map, drawZones),
+    ...MARKS.map(({ marks, pane }) => keepDrawn(map, () => drawMarks(marks.value, pane))),
+    addPointer(map, study, streets),
   ];
 }

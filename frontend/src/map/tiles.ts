@@ -12,6 +12,8 @@ export interface XY {
 export interface Street {
   lts: number;
   name?: string;
+  /** In tiles of islands. 1 is the largest. */
+  island?: number;
   /** In pixels from the tile's top left corner. */
   lines: XY[][];
 }
@@ -24,9 +26,9 @@ export async function fetchStreets(url: string, signal: AbortSignal): Promise<St
   const scale = TILE_PIXELS / layer.extent;
   return Array.from({ length: layer.length }, (_, index) => {
     const feature = layer.feature(index);
-    const { lts, name } = feature.properties as Omit<Street, "lines">;
+    const { lts, name, island } = feature.properties as Omit<Street, "lines">;
     const lines = feature.loadGeometry();
     for (const line of lines) for (const point of line) point._mult(scale);
-    return { lts, name, lines };
+    return { lts, name, island, lines };
   });
 }

@@ -1,22 +1,40 @@
-/** The plan that the user is about to ask for. It outlives a visit to another view. */
-import { computed, signal } from "@preact/signals";
-import type { Scenario, ScenarioRequest, Settings, Study } from "../api/client";
+/** The plan that the user is about to ask for. Its settings also score Today and proposals. */
+import { computed, effect, signal } from "@preact/signals";
+import type { Edit, Scenario, ScenarioRequest, Settings, Study } from "../api/client";
 import { AUTOMATIC, readChoice, writeChoice, type MethodChoice } from "../views/method/choice";
+import { computeSteady } from "./resource";
 import { study } from "./store";
+import { storeByStudy } from "./stored";
+
+const TYPING_MS = 600;
+export const MOST_MINUTES = 1440;
 
 export type Rule = "keep" | "avoid";
 
-/** Numbers are held as typed. */
-export interface Draft extends Record<keyof Settings, string> {
-  budget: string;
-  signal_budget: string;
+/** Numbers as typed, by the name of a group or an area. */
+export type Amounts = [name: string, typed: string][];
+
+export type TypedField =
+  | keyof Settings
+  | "budget"
+  | "signal_budget"
+  | "site_cost"
+  | "seconds"
+  | "seed"
+  | "seeds"
+  | "group"
+  | "area_set";
+
+export interface Draft extends Record<TypedField, string>, Record<Rule, string[]> {
   method: MethodChoice;
-  seconds: string;
-  seed: string;
-  rules: ReadonlyMap<string, Rule>;
+  /** Drawn changes that the plan is built around. */
+  edits: Edit[];
+  weights: Amounts;
+  least: Amounts;
+  most: Amounts;
 }
 
-const changes = signal<Record<string, Partial<Draft>>>({});
+const changes = storeByStudy<Partial<Draft>>("sessionStorage", "lanewise-draft-1");
 
 const asTyped = (settings: Settings) => ({
   ...settings,
@@ -24,16 +42,33 @@ const asTyped = (settings: Settings) => ({
   max_lts: String(settings.max_lts),
 });
 
+const readSettings = ({ measure, opportunity, origin_weight, minutes, max_lts }: Draft) => ({
+  measure,
+  opportunity,
+  origin_weight,
+  minutes: Number(minutes),
+  max_lts: Number(max_lts),
+});
+
 export function readDraft({ id, settings, suggested_budget }: Study): Draft {
   return {
     ...asTyped(settings),
     budget: String(suggested_budget ?? ""),
     signal_budget: "0",
-    method: AUTOMATIC,
+    site_cost: "0",
     seconds: "",
     seed: "0",
-    rules: new Map(),
+    seeds: "1",
+    keep: [],
+    avoid: [],
+    edits: [],
+    group: "",
+    weights: [],
+    area_set: "",
+    least: [],
+    most: [],
     ...changes.value[id],
+    method: { ...AUTOMATIC, ...changes.value[id]?.method },
   };
 }
 
@@ -41,55 +76,112 @@ export function changeDraft({ id }: Study, change: Partial<Draft>): void {
   changes.value = { ...changes.value, [id]: { ...changes.value[id], ...change } };
 }
 
-const NO_RULES: Draft["rules"] = new Map();
+/** The props that tie a form's field to the draft. */
+export const bindDraft = (study: Study, field: TypedField) => ({
+  value: readDraft(study)[field],
+  onChange: (value: string) => changeDraft(study, { [field]: value }),
+});
 
-export const rules = computed(() => changes.value[study.data.value?.id ?? ""]?.rules ?? NO_RULES);
+export const draft = computed(() => study.data.value && readDraft(study.data.value));
 
-export function setRule(study: Study, project: string, rule: Rule | undefined): void {
-  const changed = new Map(rules.value);
-  if (rule) changed.set(project, rule);
-  else changed.delete(project);
-  changeDraft(study, { rules: changed });
+export const rules = computeSteady(() => ({
+  keep: draft.value?.keep ?? [],
+  avoid: draft.value?.avoid ?? [],
+}));
+
+const typed = computeSteady(() => draft.value && readSettings(draft.value));
+
+/** The draft's settings once typing has paused: each new time limit costs a scoring. */
+export const settings = signal<Settings>();
+effect(() => {
+  const wanted = typed.value;
+  if (wanted && !(wanted.minutes > 0 && wanted.minutes <= MOST_MINUTES)) {
+    settings.value ??= study.data.peek()?.settings;
+    return;
+  }
+  if (!wanted || wanted.minutes === (settings.peek() ?? wanted).minutes) {
+    settings.value = wanted;
+    return;
+  }
+  const timer = setTimeout(() => (settings.value = wanted), TYPING_MS);
+  return () => clearTimeout(timer);
+});
+
+export function setRule(study: Study, projects: string[], rule: Rule | undefined): void {
+  const change = (name: Rule) => [
+    ...rules.value[name].filter((id) => !projects.includes(id)),
+    ...(name === rule ? projects : []),
+  ];
+  changeDraft(study, { keep: change("keep"), avoid: change("avoid") });
 }
 
 /** Start from a scenario's request. Projects kept or ruled out since then stay so. */
-export function copyToDraft(study: Study, { settings, optimize }: Scenario): void {
-  changeDraft(study, asTyped(settings));
+export function copyToDraft(study: Study, { settings, optimize, result }: Scenario): void {
+  changeDraft(study, { ...asTyped(settings), edits: result?.edits ?? [] });
   if (!optimize) return;
+  const since = rules.value;
+  const [group = "", weights = {}] = Object.entries(optimize.group_weights)[0] ?? [];
+  const listLimits = (side: "least" | "most"): Amounts =>
+    optimize.area_limits.map((limit) => [limit.area, String(limit[side] ?? "")]);
   changeDraft(study, {
     budget: String(optimize.budget),
     signal_budget: String(optimize.signal_budget),
+    site_cost: String(optimize.site_cost),
     method: readChoice(optimize),
     seconds: String(optimize.seconds ?? ""),
     seed: String(optimize.seed),
-    rules: new Map<string, Rule>([
-      ...optimize.keep.map((id) => [id, "keep"] as const),
-      ...optimize.avoid.map((id) => [id, "avoid"] as const),
-      ...rules.value,
-    ]),
+    seeds: String(optimize.seeds),
+    keep: optimize.keep,
+    avoid: optimize.avoid,
+    group,
+    weights: Object.entries(weights).map(([name, weight]) => [name, String(weight)]),
+    area_set: optimize.area_set ?? "",
+    least: listLimits("least"),
+    most: listLimits("most"),
   });
+  setRule(study, since.keep, "keep");
+  setRule(study, since.avoid, "avoid");
 }
 
+const readAmounts = (amounts: Amounts) =>
+  new Map(amounts.filter(([, text]) => text).map(([name, text]) => [name, Number(text)]));
+
+export const listWeights = ({ weights }: Draft) =>
+  [...readAmounts(weights)].filter(([, weight]) => weight !== 1);
+
+export function listAreaLimits(draft: Draft) {
+  const [least, most] = [readAmounts(draft.least), readAmounts(draft.most)];
+  return [...new Set([...least.keys(), ...most.keys()])].map((area) => ({
+    area,
+    least: least.get(area),
+    most: most.get(area),
+  }));
+}
+
+/** What a curve of budgets shares with a single plan. */
+export const buildTerms = (draft: Draft) => ({
+  signal_budget: Number(draft.signal_budget),
+  site_cost: Number(draft.site_cost),
+  seed: Number(draft.seed),
+  keep: draft.keep,
+  avoid: draft.avoid,
+});
+
+export const buildStart = (draft: Draft) => ({ settings: readSettings(draft), edits: draft.edits });
+
 export function buildRequest(draft: Draft): ScenarioRequest {
-  const { measure, opportunity, origin_weight, method } = draft;
-  const listRuled = (rule: Rule) =>
-    [...draft.rules.keys()].filter((id) => draft.rules.get(id) === rule);
+  const [weights, limits] = [listWeights(draft), listAreaLimits(draft)];
   return {
-    settings: {
-      measure,
-      opportunity,
-      origin_weight,
-      minutes: Number(draft.minutes),
-      max_lts: Number(draft.max_lts),
-    },
+    ...buildStart(draft),
     optimize: {
-      ...writeChoice(method),
+      ...writeChoice(draft.method),
+      ...buildTerms(draft),
       budget: Number(draft.budget),
-      signal_budget: Number(draft.signal_budget),
       seconds: draft.seconds ? Number(draft.seconds) : null,
-      seed: Number(draft.seed),
-      keep: listRuled("keep"),
-      avoid: listRuled("avoid"),
+      seeds: Number(draft.seeds) || 1,
+      group_weights: weights.length ? { [draft.group]: Object.fromEntries(weights) } : {},
+      area_set: limits.length ? draft.area_set : null,
+      area_limits: limits,
     },
   };
 }

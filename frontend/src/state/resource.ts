@@ -7,18 +7,25 @@ const RETRY_MS = 2000;
 export interface Resource<T> {
   data: ReadonlySignal<T | undefined>;
   error: ReadonlySignal<ApiError | undefined>;
+  /** The data, or the previous key's while it is on its way, so that a figure need not blink. */
+  held: ReadonlySignal<T | undefined>;
+  busy: ReadonlySignal<boolean>;
   reload: () => void;
+}
+
+export interface Refreshing<T> {
+  /** The milliseconds after which data that is still changing should be fetched again. */
+  refreshIn?: (data: T) => number | undefined;
 }
 
 /**
  * Keep `load(key)` current as the key's signals change. A late reply for an earlier key is
- * dropped, and a server that is down is tried again until it is back. `refreshIn` gives the
- * milliseconds after which data that is still changing should be fetched again.
+ * dropped, and a server that is down is tried again until it is back.
  */
 export function createResource<T>(
   readKey: () => string | undefined,
   load: (key: string) => Promise<T>,
-  { refreshIn }: { refreshIn?: (data: T) => number | undefined } = {},
+  { refreshIn }: Refreshing<T> = {},
 ): Resource<T> {
   const key = computed(readKey);
   const reloads = signal(0);
@@ -29,7 +36,10 @@ export function createResource<T>(
 
   effect(() => {
     const { wanted } = request.value;
-    if (wanted === undefined) return;
+    if (wanted === undefined) {
+      latest.value = undefined;
+      return;
+    }
     let dropped = false;
     let timer: number | undefined;
     const settle = (outcome: { data?: T; error?: ApiError }, delay: number | undefined) => {
@@ -54,6 +64,14 @@ export function createResource<T>(
   return {
     data: computed(() => current.value?.data),
     error: computed(() => current.value?.error),
+    held: computed(() => latest.value?.data),
+    busy: computed(() => key.value !== undefined && !current.value),
     reload,
   };
+}
+
+/** A computed value that counts as changed only when its JSON does. */
+export function computeSteady<T>(read: () => T): ReadonlySignal<T> {
+  const packed = computed(() => JSON.stringify({ value: read() }));
+  return computed(() => (JSON.parse(packed.value) as { value: T }).value);
 }

@@ -1,12 +1,20 @@
 /** The address bar is the record of what is on screen, so every view has a link. */
-import { signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 
-export type Route = { project?: string } & (
+export const TABS = ["projects", "phases", "fairness", "no-regret", "export"] as const;
+export type Tab = (typeof TABS)[number];
+
+export type Route =
   | { view: "home" | "studies" | "missing"; study?: undefined }
   | { view: "import"; path: string[]; study?: undefined }
-  | { view: "plan" | "scenarios"; study: string }
-  | { view: "scenario"; study: string; scenario: string }
-);
+  | { view: "plan" | "today" | "draw" | "scenarios" | "compare"; study: string }
+  | { view: "budgets"; study: string; curve?: string }
+  | { view: "scenario"; study: string; scenario: string; tab: Tab };
+
+/** What a link holds after its question mark. */
+type Detail = "project" | "street" | "zone" | "to" | "layer" | "map" | DetailOfOneView;
+type DetailOfOneView =
+  "order" | "with" | "against" | "gains" | "budget" | "year" | "by" | "threshold";
 
 export interface MapPosition {
   zoom: number;
@@ -18,49 +26,76 @@ function readAddress(): URL {
   return new URL(`app:/${location.hash.replace(/^#?\/*/, "")}`);
 }
 
-function readRoute(): Route {
-  const { pathname, searchParams } = readAddress();
+function readRoute(pathname: string): Route {
   const [root, ...path] = pathname.split("/").filter(Boolean);
-  const [study, section, scenario] = path;
-  const project = searchParams.get("project") ?? undefined;
+  const [study, view, id, part = "projects"] = path;
   if (!root) return { view: "home" };
   if (root === "import") return { view: "import", path };
   if (root !== "studies") return { view: "missing" };
   if (!study) return { view: "studies" };
-  if (!section) return { view: "plan", study, project };
-  if (section !== "scenarios") return { view: "missing" };
-  return scenario
-    ? { view: "scenario", study, scenario, project }
-    : { view: "scenarios", study, project };
+  if (!view) return { view: "plan", study };
+  if (view === "today" || view === "draw" || view === "compare") return { view, study };
+  if (view === "budgets") return { view, study, curve: id };
+  const tab = TABS.find((name) => name === part);
+  if (view !== "scenarios" || !tab) return { view: "missing" };
+  return id ? { view: "scenario", study, scenario: id, tab } : { view, study };
 }
 
-export const route = signal(readRoute());
-addEventListener("hashchange", () => (route.value = readRoute()));
+const path = signal(readAddress().pathname);
+const details = signal(readAddress().searchParams);
+
+function followAddress(): void {
+  batch(() => {
+    path.value = readAddress().pathname;
+    details.value = readAddress().searchParams;
+  });
+}
+addEventListener("hashchange", followAddress);
+
+export const route = computed(() => readRoute(path.value));
+export const view = computed(() => route.value.view);
+export const tab = computed(() => (route.value.view === "scenario" ? route.value.tab : undefined));
+
+export const readDetail = (name: Detail) => details.value.get(name) ?? undefined;
 
 export const links = {
   studies: () => "#/studies",
   import: (...path: string[]) => ["#/import", ...path].join("/"),
   plan: (study: string) => `#/studies/${study}`,
+  today: (study: string) => `#/studies/${study}/today`,
+  draw: (study: string) => `#/studies/${study}/draw`,
   scenarios: (study: string) => `#/studies/${study}/scenarios`,
-  scenario: (study: string, scenario: string) => `#/studies/${study}/scenarios/${scenario}`,
+  scenario: (study: string, scenario: string, tab: Tab = "projects") =>
+    `#/studies/${study}/scenarios/${scenario}${tab === "projects" ? "" : `/${tab}`}`,
+  compare: (study: string, ...scenarios: string[]) =>
+    `#/studies/${study}/compare${scenarios.length ? `?with=${scenarios.join(",")}` : ""}`,
+  budgets: (study: string, curve?: string) =>
+    `#/studies/${study}/budgets${curve ? `/${curve}` : ""}`,
 };
 
 export function goTo(link: string, { replace = false } = {}): void {
   history[replace ? "replaceState" : "pushState"](null, "", link);
-  route.value = readRoute();
+  followAddress();
 }
 
-/** Change a detail of this view's link without adding a step to the Back button. */
-function setDetail(name: string, value: string | undefined): void {
+function writeDetails(changes: Partial<Record<Detail, string>>): void {
   const address = readAddress();
-  if (value === undefined) address.searchParams.delete(name);
-  else address.searchParams.set(name, value);
+  for (const [name, value] of Object.entries<string | undefined>(changes)) {
+    if (value === undefined) address.searchParams.delete(name);
+    else address.searchParams.set(name, value);
+  }
   history.replaceState(null, "", `#${address.pathname}${address.search}`);
 }
 
-export function selectProject(project: string | undefined): void {
-  setDetail("project", project);
-  route.value = readRoute();
+/** Change details of this view's link without adding a step to the Back button. */
+export function setDetails(changes: Partial<Record<Detail, string>>): void {
+  writeDetails(changes);
+  followAddress();
+}
+
+/** Open the card for one thing on the map, closing any other. */
+export function select(chosen: { project?: string; street?: string; zone?: string; to?: string }) {
+  setDetails({ project: undefined, street: undefined, zone: undefined, to: undefined, ...chosen });
 }
 
 export function readMapPosition(): MapPosition | undefined {
@@ -70,5 +105,5 @@ export function readMapPosition(): MapPosition | undefined {
 }
 
 export function writeMapPosition({ zoom, lat, lng }: MapPosition): void {
-  setDetail("map", `${zoom}_${lat.toFixed(5)}_${lng.toFixed(5)}`);
+  writeDetails({ map: `${zoom}_${lat.toFixed(5)}_${lng.toFixed(5)}` });
 }

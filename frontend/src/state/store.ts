@@ -1,15 +1,16 @@
-/** What the server knows about the view in the address bar. Views and map layers both read it. */
+/** What the server knows about the study in the address bar. Views and map layers both read it. */
 import { computed, effect, signal } from "@preact/signals";
 import * as api from "../api/client";
+import { getScenario } from "../api/scenarios";
 import { isAdmitted } from "./access";
 import { loadProjects, type Project } from "./projects";
-import { createResource } from "./resource";
-import { route } from "./route";
+import { createResource, type Refreshing, type Resource } from "./resource";
+import { readDetail, route, view } from "./route";
 
-const PROGRESS_MS = 500;
-const LIST_MS = 2000;
+export const PROGRESS_MS = 500;
+const LIST_MS = 1500;
 
-export const isActive = (job: api.Job | null): boolean =>
+export const isActive = (job: api.Job | null | undefined): boolean =>
   job?.state === "queued" || job?.state === "running";
 
 export const config = createResource(
@@ -27,48 +28,54 @@ export const study = createResource(
   api.getStudy,
 );
 
-const readStudyId = () => study.data.value?.id;
+/** Keep the open study's answer to a question current. An undefined question is not asked. */
+export function createQuery<Question, Answer>(
+  readQuestion: () => Question | undefined,
+  ask: (study: string, question: Question) => Promise<Answer>,
+  refreshing?: Refreshing<Answer>,
+): Resource<Answer> {
+  return createResource(
+    () => {
+      const open = study.data.value;
+      const question = open && readQuestion();
+      return open && question !== undefined
+        ? JSON.stringify([open.id, question, open.version])
+        : undefined;
+    },
+    (key) => {
+      const [id, question] = JSON.parse(key) as [string, Question];
+      return ask(id, question);
+    },
+    refreshing,
+  );
+}
 
-export const projects = createResource(readStudyId, loadProjects);
+export const projects = createQuery(() => true, loadProjects);
 
-export const today = createResource(readStudyId, api.scoreToday);
+export const findProjects = (ids: readonly string[]): Project[] =>
+  ids.flatMap((id) => projects.data.value?.get(id) ?? []);
 
-export const scenarios = createResource(readStudyId, api.listScenarios, {
+export const scenarios = createQuery(() => false, api.listScenarios, {
   refreshIn: (list) => (list.some(({ job }) => isActive(job)) ? LIST_MS : undefined),
 });
 
-export const scenario = createResource(
+export const bin = createQuery(() => view.value === "scenarios" || undefined, api.listScenarios);
+
+export const scenario = createQuery(
   () => (route.value.view === "scenario" ? route.value.scenario : undefined),
-  (id) => api.getScenario(route.value.study ?? "", id),
-  { refreshIn: ({ job }) => (isActive(job) ? PROGRESS_MS : undefined) },
+  getScenario,
+  {
+    refreshIn: ({ job, phases_job, no_regret_job }) =>
+      [job, phases_job, no_regret_job].some(isActive) ? PROGRESS_MS : undefined,
+  },
 );
 
-/** A list of ids as one string, so that a poll which changes nothing redraws nothing. */
-function packIds(pick: (result: api.Result) => string[]) {
-  return computed(() => {
-    const result = scenario.data.value?.result;
-    return result && pick(result).length ? JSON.stringify(pick(result)) : undefined;
-  });
+export function reloadScenarios(): void {
+  for (const resource of [scenario, scenarios, bin]) resource.reload();
 }
 
-const unpackIds = (packed = "[]") => JSON.parse(packed) as string[];
-const plannedIds = packIds((result) => result.projects);
-const signalIds = packIds((result) => result.signals);
-
-/** The open scenario's projects, costliest first. */
-export const planned = computed(() =>
-  unpackIds(plannedIds.value)
-    .flatMap((id) => projects.data.value?.get(id) ?? [])
-    .sort((a, b) => b.cost - a.cost),
-);
-
-export const newSignals = createResource(
-  () => signalIds.value,
-  (ids) => api.listCrossings(route.value.study ?? "", unpackIds(ids)),
-);
-
 export const selected = computed(() => {
-  const id = route.value.project;
+  const id = readDetail("project");
   return id === undefined ? undefined : projects.data.value?.get(id);
 });
 
@@ -76,11 +83,10 @@ export const selected = computed(() => {
 export const hovered = signal<Project>();
 
 export const isOffline = computed(() =>
-  [scenario, scenarios, projects, today].some(({ error }) => error.value?.passing),
+  [scenario, scenarios, projects].some(({ error }) => error.value?.passing),
 );
 
 // The list may have changed since it was fetched, in this window or in another.
-const view = computed(() => route.value.view);
 effect(() => {
-  if (view.value === "scenarios") scenarios.reload();
+  if (view.value === "scenarios" || view.value === "compare") scenarios.reload();
 });

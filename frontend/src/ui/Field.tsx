@@ -32,6 +32,7 @@ interface NumberProps extends Labelled {
   onChange: (value: string) => void;
   unit?: string;
   min?: number;
+  max?: number;
   whole?: boolean;
   required?: boolean;
   placeholder?: string;
@@ -83,5 +84,42 @@ export function SelectField<T extends string>(props: SelectProps<T>) {
         </select>
       )}
     </Field>
+  );
+}
+
+interface TextProps extends Labelled {
+  value: string;
+  placeholder?: string;
+  onChange: (value: string) => void;
+}
+
+export function TextField({ label, hint, onChange, ...input }: TextProps) {
+  return (
+    <Field label={label} hint={hint}>
+      {(control) => (
+        <input
+          type="text"
+          maxLength={200}
+          onInput={(event) => onChange(event.currentTarget.value)}
+          {...input}
+          {...control}
+        />
+      )}
+    </Field>
+  );
+}
+
+interface CheckProps {
+  label: string;
+  value: boolean;
+  onChange: (value: boolean) => void;
+}
+
+export function CheckField({ label, value, onChange }: CheckProps) {
+  return (
+    <label class="check">
+      <input type="checkbox" checked={value} onChange={() => onChange(!value)} />
+      {label}
+    </label>
   );
 }

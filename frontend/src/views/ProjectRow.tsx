@@ -1,24 +1,26 @@
-import type { ComponentChildren } from "preact";
 import { useComputed } from "@preact/signals";
+import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { lookAtProjects } from "../map/camera";
+import { lookAt } from "../map/camera";
 import type { Project } from "../state/projects";
-import { selectProject } from "../state/route";
+import { select } from "../state/route";
+import { findCost } from "../state/shown";
 import { hovered, selected } from "../state/store";
 import { formatCost } from "../words";
-import { ProjectName } from "./ProjectName";
 
 interface Props {
   project: Project;
+  /** Shown instead of its cost. */
+  figure?: ComponentChildren;
   /** Buttons at the end of the row. */
   children?: ComponentChildren;
 }
 
 /** A row that is linked to its project on the map, both ways. Key it by the project's id. */
-export function ProjectRow({ project, children }: Props) {
+export function ProjectRow({ project, figure, children }: Props) {
   const row = useRef<HTMLLIElement>(null);
-  const isSelected = useComputed(() => selected.value === project).value;
-  const isHovered = useComputed(() => hovered.value === project).value;
+  const isSelected = useComputed(() => selected.value?.id === project.id).value;
+  const isHovered = useComputed(() => hovered.value?.id === project.id).value;
   const enter = () => (hovered.value = project);
   const leave = () => {
     if (hovered.peek() === project) hovered.value = undefined;
@@ -28,8 +30,8 @@ export function ProjectRow({ project, children }: Props) {
     if (isSelected) row.current?.scrollIntoView({ block: "nearest" });
   }, [isSelected]);
   const show = () => {
-    selectProject(project.id);
-    lookAtProjects([project]);
+    select({ project: project.id });
+    lookAt([project.lines], { around: true });
   };
   return (
     <li ref={row} data-hovered={isHovered} onMouseEnter={enter} onMouseLeave={leave}>
@@ -41,8 +43,11 @@ export function ProjectRow({ project, children }: Props) {
         onFocus={enter}
         onBlur={leave}
       >
-        <ProjectName project={project} />
-        <span class="figure">{formatCost(project.cost)}</span>
+        <span class="two-lines grow">
+          <span>{project.name}</span>
+          <span class="hint">{project.extent}</span>
+        </span>
+        <span class="figure">{figure ?? formatCost(findCost(project))}</span>
       </button>
       {children}
     </li>

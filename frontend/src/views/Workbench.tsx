@@ -1,46 +1,82 @@
+import { ChartLine, Columns3, FolderOpen, MapPinned, PenLine, Sparkles } from "lucide-preact";
 import type { Study } from "../api/client";
-import { links, route } from "../state/route";
+import { links, route, view } from "../state/route";
 import { scenario, scenarios } from "../state/store";
 import { Loaded } from "../ui/Loaded";
+import { Toast } from "../ui/Toast";
+import { BudgetsPanel } from "./budgets/BudgetsPanel";
+import { ComparePanel } from "./compare/ComparePanel";
+import { DrawPanel } from "./draw/DrawPanel";
 import { MapView } from "./map/MapView";
 import { PlanPanel } from "./plan/PlanPanel";
 import { ScenarioList } from "./scenario/ScenarioList";
 import { ScenarioPanel } from "./scenario/ScenarioPanel";
+import { TodayPanel } from "./today/TodayPanel";
+
+const SECTIONS = [
+  { name: "today", label: "Today", icon: MapPinned },
+  { name: "plan", label: "Optimize", icon: Sparkles },
+  { name: "draw", label: "Draw", icon: PenLine },
+  { name: "scenarios", label: "Scenarios", icon: FolderOpen },
+  { name: "compare", label: "Compare", icon: Columns3 },
+  { name: "budgets", label: "Budgets", icon: ChartLine },
+] as const;
 
 /** An open study: the map, and beside it the panel for the view in the address bar. */
 export function Workbench({ study }: { study: Study }) {
-  const { view } = route.value;
-  const saved = scenarios.data.value?.length;
+  const section = view.value === "scenario" ? "scenarios" : view.value;
+  const isWide = section === "compare" || section === "budgets";
   return (
-    <div class="workbench">
-      <div class="panel">
-        <nav class="tabs" aria-label="Study">
-          <a href={links.plan(study.id)} aria-current={view === "plan"}>
-            New plan
+    <div class="study">
+      <nav class="rail" aria-label="Study">
+        {SECTIONS.map(({ name, label, icon: Icon }) => (
+          <a key={name} href={links[name](study.id)} aria-current={name === section}>
+            <Icon size={20} strokeWidth={1.7} /> {label}
           </a>
-          <a href={links.scenarios(study.id)} aria-current={view !== "plan"}>
-            Scenarios {saved ? <span class="badge">{saved}</span> : null}
-          </a>
-        </nav>
-        <div class="panel-body" key={view}>
-          {view === "plan" && <PlanPanel study={study} />}
-          {view === "scenarios" && (
-            <Loaded resource={scenarios} what="the scenarios">
-              {(list) => <ScenarioList study={study} scenarios={list} />}
-            </Loaded>
-          )}
-          {view === "scenario" && (
-            <Loaded
-              resource={scenario}
-              what="this scenario"
-              wayOut={<a href={links.scenarios(study.id)}>See the saved scenarios</a>}
-            >
-              {(open) => <ScenarioPanel key={open.id} study={study} scenario={open} />}
-            </Loaded>
-          )}
+        ))}
+      </nav>
+      <div class={isWide ? "workbench wide" : "workbench"}>
+        <div class="panel">
+          <div class="panel-body" key={view.value}>
+            <Panel study={study} />
+          </div>
         </div>
+        <MapView study={study} />
       </div>
-      <MapView study={study} />
+      <Toast />
     </div>
   );
+}
+
+function Panel({ study }: { study: Study }) {
+  const here = route.value;
+  switch (here.view) {
+    case "today":
+      return <TodayPanel study={study} />;
+    case "draw":
+      return <DrawPanel study={study} />;
+    case "budgets":
+      return <BudgetsPanel study={study} isOpen={here.curve !== undefined} />;
+    case "scenarios":
+    case "compare": {
+      const List = here.view === "compare" ? ComparePanel : ScenarioList;
+      return (
+        <Loaded resource={scenarios} what="the scenarios">
+          {(list) => <List study={study} scenarios={list} />}
+        </Loaded>
+      );
+    }
+    case "scenario":
+      return (
+        <Loaded
+          resource={scenario}
+          what="this scenario"
+          wayOut={<a href={links.scenarios(study.id)}>See the saved and deleted scenarios</a>}
+        >
+          {(open) => <ScenarioPanel key={open.id} study={study} scenario={open} tab={here.tab} />}
+        </Loaded>
+      );
+    default:
+      return <PlanPanel study={study} />;
+  }
 }

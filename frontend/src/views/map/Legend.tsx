@@ -1,86 +1,159 @@
-import type { Signal } from "@preact/signals";
 import { ChevronDown } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import { baseMapUrl } from "../../map/base";
-import { COLOURS, STRESS } from "../../map/palette";
-import { rules } from "../../state/draft";
-import { showBaseMap, showStreetNames } from "../../state/layers";
-import { newSignals, planned } from "../../state/store";
-import { formatNumber } from "../../words";
+import { SERIES, SMALL_ISLANDS, STRESS } from "../../map/palette";
+import { shading } from "../../map/shading";
+import { MARKS, showsStress } from "../../map/studyMap";
+import { origin } from "../../state/explain";
+import * as state from "../../state/layers";
+import { activeTool } from "../../state/proposal";
+import { setDetails } from "../../state/route";
+import { settled } from "../../state/shown";
+import { Answer } from "../../ui/Answer";
+import { CheckField } from "../../ui/Field";
+import { IconButton } from "../../ui/IconButton";
+import { Swatch } from "../../ui/Swatch";
+import { capitalize, count, formatNumber } from "../../words";
 
 const STARTS_OPEN = matchMedia("(min-height: 560px) and (min-width: 600px)").matches;
 
+/** The choice of layer, and a key to everything on the map. */
 export function Legend({ study }: { study: Study }) {
-  const ruled = new Set(rules.value.values());
+  const [open, setOpen] = useState(STARTS_OPEN);
+  const keyed = MARKS.flatMap(({ marks }) => marks.value).filter(
+    ({ label, shapes }) => label && shapes.length,
+  );
+  const bind = (shown: typeof state.showBaseMap) => ({
+    value: shown.value,
+    onChange: (on: boolean) => void (shown.value = on),
+  });
   return (
-    <details class="legend floating" open={STARTS_OPEN}>
-      <summary>
-        Legend <ChevronDown size={15} />
-      </summary>
-      <ul>
-        {planned.value.length > 0 && <Key colour={COLOURS.plan} width={5} words="New bike lane" />}
-        {newSignals.data.value && (
-          <li>
-            <svg width="24" height="14" aria-hidden="true">
-              <circle cx="12" cy="7" r="5" fill="none" stroke={COLOURS.plan} stroke-width="3" />
-            </svg>
-            New signal
-          </li>
-        )}
-        {ruled.has("keep") && <Key colour={COLOURS.ink} width={3} words="Kept in the next plan" />}
-        {ruled.has("avoid") && (
-          <Key colour={COLOURS.ink} width={3.5} dashes="0.1 6" words="Ruled out of the next plan" />
-        )}
-      </ul>
-      <p class="hint">Traffic stress today, level 1 to 4</p>
-      <ul>
-        {STRESS.map(({ lts, colour, width, words }) => (
-          <Key
-            key={lts}
-            colour={colour}
-            width={width * 2.4}
-            words={`${lts} · ${words}`}
-            km={study.km_by_stress[lts] ?? 0}
-          />
-        ))}
-      </ul>
-      <div class="row">
-        <Toggle label="Street names" shown={showStreetNames} />
-        {baseMapUrl.value && <Toggle label="Base map" shown={showBaseMap} />}
-      </div>
-    </details>
+    <section class="legend floating" aria-label="Legend" data-open={open}>
+      {open && (
+        <div class="legend-keys">
+          {keyed.length > 0 && (
+            <ul>
+              {keyed.map((mark, index) => (
+                <Key key={index} words={mark.label ?? ""}>
+                  <Swatch {...mark} />
+                </Key>
+              ))}
+            </ul>
+          )}
+          {showsStress.value && <StressKeys study={study} />}
+          {state.layer.value === "islands" && <IslandKeys />}
+          <ZoneKeys />
+          <div class="row">
+            <CheckField label="Street names" {...bind(state.showStreetNames)} />
+            {baseMapUrl.value && <CheckField label="Base map" {...bind(state.showBaseMap)} />}
+          </div>
+        </div>
+      )}
+      <footer class="row">
+        <div class="segments grow" role="group" aria-label="Layer">
+          {state.layers.value.map((layer) => (
+            <button
+              key={layer}
+              aria-pressed={layer === state.layer.value}
+              onClick={() => setDetails({ layer })}
+            >
+              {capitalize(layer)}
+            </button>
+          ))}
+        </div>
+        <IconButton
+          icon={ChevronDown}
+          label={open ? "Hide the legend" : "Show the legend"}
+          onClick={() => setOpen(!open)}
+        />
+      </footer>
+    </section>
   );
 }
 
-function Key(props: {
-  colour: string;
-  width: number;
-  dashes?: string;
-  words: string;
-  km?: number;
-}) {
+function Key({ words, km, children }: { words: string; km?: number; children: ComponentChildren }) {
   return (
     <li>
-      <svg width="24" height="14" aria-hidden="true">
-        <path
-          d="M3 7h18.5"
-          stroke={props.colour}
-          stroke-width={props.width}
-          stroke-dasharray={props.dashes}
-          stroke-linecap="round"
-        />
-      </svg>
-      <span class="grow">{props.words}</span>
-      {props.km !== undefined && <span class="hint figure">{formatNumber(props.km)} km</span>}
+      {children}
+      <span class="grow clip">{words}</span>
+      {km !== undefined && <span class="hint figure">{formatNumber(km)} km</span>}
     </li>
   );
 }
 
-function Toggle({ label, shown }: { label: string; shown: Signal<boolean> }) {
+function StressKeys({ study }: { study: Study }) {
   return (
-    <label>
-      <input type="checkbox" checked={shown.value} onChange={() => (shown.value = !shown.value)} />
-      {label}
-    </label>
+    <div>
+      <h2>Traffic stress today</h2>
+      <ul>
+        {STRESS.map(({ lts, colour, width, words }) => (
+          <Key key={lts} words={`${lts} · ${words}`} km={study.km_by_stress[lts] ?? 0}>
+            <Swatch colour={colour} width={width * 2.4} />
+          </Key>
+        ))}
+      </ul>
+      {!activeTool.value && <p class="hint">Click a street for the reason.</p>}
+    </div>
+  );
+}
+
+function IslandKeys() {
+  return (
+    <div>
+      <h2>Low-stress islands {state.islandsOf.value?.scenario ? "with this plan" : "today"}</h2>
+      <Answer to={state.islands} doing="Finding the islands">
+        {({ islands, count: all }) => (
+          <ul>
+            {SERIES.slice(0, islands.length).map(({ colour }, rank) => (
+              <Key
+                key={rank}
+                words={rank ? `Number ${rank + 1}` : "The largest"}
+                km={islands[rank]?.km}
+              >
+                <Swatch colour={colour} width={3} />
+              </Key>
+            ))}
+            {all > SERIES.length && (
+              <Key words={count(all - SERIES.length, "smaller one")}>
+                <Swatch colour={SMALL_ISLANDS.colour} width={2} />
+              </Key>
+            )}
+          </ul>
+        )}
+      </Answer>
+      <p class="hint">Leaving an island means meeting a stressful street.</p>
+    </div>
+  );
+}
+
+function ZoneKeys() {
+  const shaded = shading.value;
+  const canClick = state.showsZones.value && !origin.value && !activeTool.value;
+  if (!shaded) {
+    if (!state.showsZones.value || origin.value) return null;
+    return (
+      <Answer
+        to={state.zoneScores}
+        doing={settled.value ? "Scoring the zones" : "Waiting for the plan"}
+      >
+        {() => null}
+      </Answer>
+    );
+  }
+  return (
+    <div aria-busy={state.zones.busy.value || state.zoneScores.busy.value}>
+      <h2>{shaded.title}</h2>
+      <ul class={shaded.bands.length > 3 ? "bands" : undefined}>
+        {shaded.bands.map(({ colour, label }) => (
+          <Key key={label} words={label}>
+            <span class="patch" style={{ background: colour }} />
+          </Key>
+        ))}
+      </ul>
+      {!shaded.bands.length && <p>No zone changes.</p>}
+      {canClick && <p class="hint">Click a zone for its reach.</p>}
+    </div>
   );
 }

@@ -2,23 +2,40 @@ import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import { lookAtStudy } from "../../map/camera";
 import { addStudy } from "../../map/studyMap";
+import { origin, streetPlace } from "../../state/explain";
+import { activeTool } from "../../state/proposal";
+import { phasing } from "../../state/shown";
 import { selected } from "../../state/store";
 import { MapFrame } from "../../ui/MapFrame";
 import { Legend } from "./Legend";
 import { ProjectCard } from "./ProjectCard";
+import { StreetCard } from "./StreetCard";
+import { YearSlider } from "./YearSlider";
+import { ZoneCard } from "./ZoneCard";
 
 export function MapView({ study }: { study: Study }) {
   const [loading, setLoading] = useState(true);
   return (
     <MapFrame
       key={study.version}
-      label="Streets by stress"
+      label="The study’s streets. Enter chooses what is at the centre"
       busy={loading}
       setUp={(map) => addStudy(map, study, setLoading)}
       onShowAll={() => lookAtStudy(study)}
     >
-      {selected.value && <ProjectCard study={study} project={selected.value} />}
-      <Legend study={study} />
+      <span class="crosshair" data-tool={activeTool.value} />
+      {phasing.value && <YearSlider study={study} {...phasing.value} />}
+      <div class="map-side">
+        <Selection study={study} />
+        <Legend study={study} />
+      </div>
     </MapFrame>
   );
+}
+
+function Selection({ study }: { study: Study }) {
+  const project = selected.value;
+  if (project) return <ProjectCard key={project.id} study={study} project={project} />;
+  if (origin.value) return <ZoneCard zone={origin.value} />;
+  return streetPlace.value ? <StreetCard study={study} /> : null;
 }

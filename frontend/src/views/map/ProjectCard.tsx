@@ -1,53 +1,129 @@
-import { Ban, Pin, X } from "lucide-preact";
-import { useEffect } from "preact/hooks";
+import { Ban, Minus, Pin, Plus } from "lucide-preact";
+import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
+import { canEdit } from "../../state/access";
 import { rules, setRule, type Rule } from "../../state/draft";
+import { projectStory, street } from "../../state/explain";
 import type { Project } from "../../state/projects";
-import { selectProject } from "../../state/route";
-import { planned } from "../../state/store";
-import { IconButton } from "../../ui/IconButton";
-import { describeCost } from "../../words";
-import { Stretch } from "../ProjectName";
+import { extendProposal, toggle } from "../../state/proposal";
+import { select, view } from "../../state/route";
+import { findCost, planned, settled } from "../../state/shown";
+import { findProjects } from "../../state/store";
+import { Answer } from "../../ui/Answer";
+import { Disclosure } from "../../ui/Disclosure";
+import { NumberField } from "../../ui/Field";
+import { Form } from "../../ui/Form";
+import { describeCost, formatCost, formatShare } from "../../words";
+import { StressForm } from "../draw/StressForm";
+import { ProjectRow } from "../ProjectRow";
+import { Card } from "./Card";
+import { Rating } from "./StreetCard";
 
-export function ProjectCard({ study, project }: { study: Study; project: Project }) {
-  useEffect(() => {
-    const closeOnEscape = ({ key }: KeyboardEvent) => {
-      if (key === "Escape") selectProject(undefined);
-    };
-    addEventListener("keydown", closeOnEscape);
-    return () => removeEventListener("keydown", closeOnEscape);
-  }, []);
-  const toggle = (rule: Rule) => {
-    const pressed = rules.value.get(project.id) === rule;
-    const onClick = () => setRule(study, project.id, pressed ? undefined : rule);
+interface Props {
+  study: Study;
+  project: Project;
+}
+
+export function ProjectCard({ study, project }: Props) {
+  const inPlan = planned.value.includes(project);
+  const here = street.data.value?.project === project.id ? street.data.value : undefined;
+  return (
+    <Card label="Selected project" title={project.name} subtitle={project.extent}>
+      <p class="row wrap">
+        <span class={inPlan ? "badge brand" : "badge"}>
+          {inPlan ? "In this plan" : "Possible project"}
+        </span>
+        <strong>{describeCost(findCost(project), study)}</strong>
+        <span class="hint">Id {project.id}</span>
+      </p>
+      {settled.value && <Story />}
+      {here && <Rating street={here} />}
+      {view.value === "draw" ? (
+        <>
+          <button class="button" onClick={() => toggle("projects", project.id)}>
+            {inPlan ? <Minus size={15} /> : <Plus size={15} />}
+            {inPlan ? "Take out of the proposal" : "Add to the proposal"}
+          </button>
+          <div>
+            <Disclosure title="Change its cost">
+              <CostForm study={study} project={project} />
+            </Disclosure>
+            {here && (
+              <Disclosure title="Change this block’s stress">
+                <StressForm study={study} links={here.links} lts={2} onDone={() => select({})} />
+              </Disclosure>
+            )}
+          </div>
+        </>
+      ) : (
+        canEdit.value && <RuleButtons study={study} project={project} />
+      )}
+    </Card>
+  );
+}
+
+function Story() {
+  return (
+    <Answer to={projectStory} doing="Working out what it is worth">
+      {({ sentence, depends_on }) => (
+        <>
+          <p>{sentence}</p>
+          {depends_on.length > 0 && (
+            <div>
+              <div class="list-head">
+                <h3>It depends on</h3>
+                <span class="hint">Share of its gain</span>
+              </div>
+              <ul class="list" aria-label="It depends on">
+                {depends_on.flatMap(({ project, share }) =>
+                  findProjects([project]).map((other) => (
+                    <ProjectRow key={other.id} project={other} figure={formatShare(share)} />
+                  )),
+                )}
+              </ul>
+            </div>
+          )}
+        </>
+      )}
+    </Answer>
+  );
+}
+
+function RuleButtons({ study, project: { id } }: Props) {
+  const bind = (rule: Rule) => {
+    const pressed = rules.value[rule].includes(id);
+    const onClick = () => setRule(study, [id], pressed ? undefined : rule);
     return { class: "button", "aria-pressed": pressed, onClick };
   };
   return (
-    <section class="project-card floating stack tight" aria-label="Selected project">
-      <header>
-        <div class="grow">
-          <h2>{project.name}</h2>
-          <Stretch project={project} />
-        </div>
-        <IconButton icon={X} label="Close" onClick={() => selectProject(undefined)} />
-      </header>
-      <dl class="facts">
-        <dt>Cost</dt>
-        <dd>{describeCost(project.cost, study)}</dd>
-        <dt>Status</dt>
-        <dd>{planned.value.includes(project) ? "In this plan" : "Possible project"}</dd>
-        <dt>Project id</dt>
-        <dd>{project.id}</dd>
-      </dl>
-      <p class="hint">In the next plan</p>
+    <div class="stack tight">
+      <p class="hint">When you next optimize</p>
       <div class="pair">
-        <button {...toggle("keep")}>
+        <button {...bind("keep")}>
           <Pin size={15} /> Keep
         </button>
-        <button {...toggle("avoid")}>
+        <button {...bind("avoid")}>
           <Ban size={15} /> Rule out
         </button>
       </div>
-    </section>
+    </div>
+  );
+}
+
+function CostForm({ study, project }: Props) {
+  const [cost, setCost] = useState("");
+  const change = () =>
+    extendProposal([], [{ kind: "cost", project: project.id, cost: Number(cost) }]);
+  return (
+    <Form action="Change the cost" onSubmit={change}>
+      <NumberField
+        label="New cost"
+        unit={study.cost_unit}
+        placeholder={formatCost(findCost(project))}
+        required
+        value={cost}
+        onChange={setCost}
+      />
+    </Form>
   );
 }

@@ -1,21 +1,21 @@
-import { createScenario, type Config, type Study } from "../../api/client";
-import { buildRequest, changeDraft, readDraft, type Draft } from "../../state/draft";
+import type { Config, Study } from "../../api/client";
+import { createScenario } from "../../api/scenarios";
+import { bindDraft, buildRequest, readDraft } from "../../state/draft";
 import { goTo, links } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
-import { NumberField, SelectField } from "../../ui/Field";
+import { NumberField } from "../../ui/Field";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/useAction";
-import * as words from "../../words";
-import { MethodSettings } from "../method/MethodSettings";
+import { count, describeCost } from "../../words";
+import { Advanced } from "./Advanced";
+import { FairShares } from "./FairShares";
+import { ReachFields } from "./ReachFields";
 import { Rules } from "./Rules";
 
 export function PlanForm({ study, config }: { study: Study; config: Config }) {
   const draft = readDraft(study);
-  const bind = (field: Exclude<keyof Draft, "rules" | "method">) => ({
-    value: draft[field],
-    onChange: (value: string) => changeDraft(study, { [field]: value }),
-  });
+  const [siteCost, signalBudget] = [Number(draft.site_cost), Number(draft.signal_budget)];
   const start = useAction(async () => {
     const { id } = await createScenario(study.id, buildRequest(draft));
     scenarios.reload();
@@ -25,7 +25,6 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
     event.preventDefault();
     start.run();
   };
-  const hasTrips = study.counts.trips !== null;
 
   return (
     <form class="plan-form" onSubmit={submit}>
@@ -36,75 +35,34 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
           unit={study.cost_unit}
           hint={describeBudget(study)}
           required
-          {...bind("budget")}
+          {...bindDraft(study, "budget")}
         />
-        <div class="pair">
-          {!hasTrips && (
-            <SelectField
-              label="Improve access to"
-              choices={study.opportunities}
-              describe={words.describeColumn}
-              {...bind("opportunity")}
-            />
-          )}
-          <NumberField
-            label="Within a ride of"
-            unit="minutes"
-            min={1}
-            required
-            {...bind("minutes")}
-          />
-        </div>
+        <ReachFields study={study} />
         <div>
           <Rules study={study} />
           <Disclosure
+            title="Fewer, longer corridors"
+            status={siteCost ? `${describeCost(siteCost, study)} a site` : "Off"}
+          >
+            <NumberField
+              label="Cost of each separate work site"
+              unit={study.cost_unit}
+              hint="The best plans are often scattered. Charging the budget for each site favours projects that join up. The result says what that gives up."
+              {...bindDraft(study, "site_cost")}
+            />
+          </Disclosure>
+          <FairShares study={study} />
+          <Disclosure
             title="New signals"
-            status={Number(draft.signal_budget) ? `Budget of ${draft.signal_budget}` : "None"}
+            status={signalBudget ? `Budget of ${signalBudget}` : "None"}
           >
             <NumberField
               label="Signal budget"
               hint="A signal lets riders cross a stressful street. Each costs 1, unless the study gives its own costs."
-              {...bind("signal_budget")}
+              {...bindDraft(study, "signal_budget")}
             />
           </Disclosure>
-          <Disclosure title="Advanced settings">
-            <SelectField
-              label="Streets that count as low stress"
-              choices={["1", "2", "3"]}
-              describe={words.describeCalmLimit}
-              {...bind("max_lts")}
-            />
-            <SelectField
-              label="How destinations count"
-              choices={config.measures}
-              describe={words.describeMeasure}
-              {...bind("measure")}
-            />
-            {!hasTrips && (
-              <SelectField
-                label="Whose access counts"
-                choices={["population", "equal"]}
-                describe={words.describeOriginWeight}
-                {...bind("origin_weight")}
-              />
-            )}
-            <MethodSettings
-              study={study}
-              config={config}
-              value={draft.method}
-              onChange={(method) => changeDraft(study, { method })}
-            />
-            <div class="pair">
-              <NumberField
-                label="Search for up to"
-                unit="seconds"
-                placeholder="Auto"
-                min={1}
-                {...bind("seconds")}
-              />
-              <NumberField label="Random seed" whole {...bind("seed")} />
-            </div>
-          </Disclosure>
+          <Advanced study={study} config={config} />
         </div>
       </div>
       <footer class="panel-foot stack tight">
@@ -118,7 +76,7 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
 }
 
 function describeBudget(study: Study): string {
-  const all = words.count(study.counts.projects, "possible project");
+  const all = count(study.counts.projects, "possible project");
   const unit = study.cost_unit === "lane-km" ? "A lane-km is one kilometre in one direction. " : "";
-  return `${unit}The ${all} would cost ${words.describeCost(study.total_cost, study)} in all.`;
+  return `${unit}The ${all} would cost ${describeCost(study.total_cost, study)} in all.`;
 }

@@ -1,15 +1,17 @@
 import type { Study } from "../../api/client";
+import { canEdit } from "../../state/access";
 import { links } from "../../state/route";
-import { config, today } from "../../state/store";
+import { config } from "../../state/store";
 import { Loaded } from "../../ui/Loaded";
 import { Notice } from "../../ui/Notice";
-import { describeReach, formatReach } from "../../words";
+import { ReadOnly } from "../ReadOnly";
+import { Today } from "../today/Today";
 import { PlanForm } from "./PlanForm";
 
 export function PlanPanel({ study }: { study: Study }) {
   return (
     <>
-      <section class="block stack tight" aria-label="Today">
+      <div class="block stack tight">
         <Today study={study} />
         {study.made_up && (
           <Notice>
@@ -17,31 +19,19 @@ export function PlanPanel({ study }: { study: Study }) {
             <a href={links.studies()}>add your own study</a>.
           </Notice>
         )}
-      </section>
-      <Loaded resource={config} what="the settings">
-        {(config) => <PlanForm study={study} config={config} />}
-      </Loaded>
-    </>
-  );
-}
-
-function Today({ study }: { study: Study }) {
-  const headline = today.data.value?.headline;
-  return (
-    <div class="today">
-      <h2 class="eyebrow">Today</h2>
-      {headline ? (
-        <p>
-          <strong class="big">{formatReach(headline.today, headline)}</strong>{" "}
-          {describeReach(headline, study.settings)}
-        </p>
-      ) : today.error.value ? (
-        <Notice tone="error">{today.error.value.message}</Notice>
+      </div>
+      {canEdit.value ? (
+        <Loaded resource={config} what="the settings">
+          {(config) => <PlanForm study={study} config={config} />}
+        </Loaded>
       ) : (
-        <p class="row hint" role="status">
-          <span class="spinner" /> Working out what riders can reach today…
-        </p>
+        <div class="block ruled stack">
+          <ReadOnly to="search for new plans" />
+          <a class="button primary" href={links.scenarios(study.id)}>
+            See the saved scenarios
+          </a>
+        </div>
       )}
-    </div>
+    </>
   );
 }

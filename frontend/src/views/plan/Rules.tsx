@@ -1,96 +1,87 @@
 import { Ban, Pin, X } from "lucide-preact";
-import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
-import { rules, setRule, type Rule } from "../../state/draft";
-import { projects } from "../../state/store";
+import { changeDraft, readDraft, setRule, type Rule } from "../../state/draft";
+import { applied } from "../../state/shown";
+import { findProjects } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
-import { Field } from "../../ui/Field";
 import { IconButton } from "../../ui/IconButton";
-import { count } from "../../words";
+import { count, describeCost } from "../../words";
+import { EditRow } from "../draw/EditRow";
+import { ProjectFinder } from "../ProjectFinder";
 import { ProjectRow } from "../ProjectRow";
-
-const MOST_MATCHES = 40;
-const RULE_WORDS = { keep: "Kept", avoid: "Ruled out" };
 
 /** Projects that the next plan must include or leave alone, and a way to find more. */
 export function Rules({ study }: { study: Study }) {
-  const [query, setQuery] = useState("");
-  const all = [...(projects.data.value?.values() ?? [])];
-  const sought = query.trim().toLowerCase();
-  const matches = all.filter(
-    ({ id, name }) =>
-      sought &&
-      !rules.value.has(id) &&
-      (id.toLowerCase() === sought || name.toLowerCase().includes(sought)),
-  );
-  const groups = (["keep", "avoid"] as Rule[])
-    .map((rule) => ({
-      title: RULE_WORDS[rule],
-      ruled: all.filter(({ id }) => rules.value.get(id) === rule),
-    }))
-    .filter(({ ruled }) => ruled.length);
-  const status = groups.map(({ title, ruled }) => `${ruled.length} ${title.toLowerCase()}`);
-
+  const { keep, avoid, edits } = readDraft(study);
+  const status = [
+    keep.length && `${keep.length} kept`,
+    avoid.length && `${avoid.length} ruled out`,
+    edits.length && count(edits.length, "change"),
+  ].filter(Boolean);
   return (
     <Disclosure title="Keep or rule out projects" status={status.join(", ") || "None"}>
-      {groups.map(({ title, ruled }) => (
-        <div key={title}>
-          <h3 class="eyebrow">{title}</h3>
-          <ul class="list" aria-label={title}>
-            {ruled.map((project) => (
-              <ProjectRow key={project.id} project={project}>
-                <IconButton
-                  icon={X}
-                  label={`Clear ${project.name}`}
-                  onClick={() => setRule(study, project.id, undefined)}
-                />
-              </ProjectRow>
+      <Ruled study={study} rule="keep" title="Kept" />
+      <Ruled study={study} rule="avoid" title="Ruled out" />
+      {edits.length > 0 && (
+        <div>
+          <h3 class="eyebrow">Drawn changes to plan around</h3>
+          <ul class="list">
+            {edits.map((edit, index) => (
+              <EditRow
+                key={index}
+                applied={applied.value[index]}
+                onRemove={() => changeDraft(study, { edits: edits.filter((one) => one !== edit) })}
+              />
             ))}
           </ul>
         </div>
-      ))}
-      <Field
-        label="Find a project"
-        hint={sought ? describeMatches(matches.length) : "Or click a stressful street on the map."}
-      >
-        {(control) => (
-          <input
-            type="search"
-            placeholder="Street name"
-            value={query}
-            onInput={(event) => setQuery(event.currentTarget.value)}
-            // Enter would otherwise start the plan.
-            onKeyDown={(event) => {
-              if (event.key === "Enter") event.preventDefault();
-            }}
-            {...control}
-          />
-        )}
-      </Field>
-      {matches.length > 0 && (
-        <ul class="list short" aria-label="Matching projects">
-          {matches.slice(0, MOST_MATCHES).map((project) => (
-            <ProjectRow key={project.id} project={project}>
-              <IconButton
-                icon={Pin}
-                label={`Keep ${project.name}`}
-                onClick={() => setRule(study, project.id, "keep")}
-              />
-              <IconButton
-                icon={Ban}
-                label={`Rule out ${project.name}`}
-                onClick={() => setRule(study, project.id, "avoid")}
-              />
-            </ProjectRow>
-          ))}
-        </ul>
       )}
+      <ProjectFinder hint="Or click a stressful street on the map." except={[...keep, ...avoid]}>
+        {({ id, name }) => (
+          <>
+            <IconButton
+              icon={Pin}
+              label={`Keep ${name}`}
+              onClick={() => setRule(study, [id], "keep")}
+            />
+            <IconButton
+              icon={Ban}
+              label={`Rule out ${name}`}
+              onClick={() => setRule(study, [id], "avoid")}
+            />
+          </>
+        )}
+      </ProjectFinder>
     </Disclosure>
   );
 }
 
-function describeMatches(matches: number): string {
-  if (!matches) return "No other project has that name.";
-  const found = `${count(matches, "project")} found`;
-  return matches > MOST_MATCHES ? `${found}; these are the first ${MOST_MATCHES}.` : `${found}.`;
+function Ruled({ study, rule, title }: { study: Study; rule: Rule; title: string }) {
+  const ids = readDraft(study)[rule];
+  const ruled = findProjects(ids);
+  if (!ids.length) return null;
+  const cost = ruled.reduce((sum, project) => sum + project.cost, 0);
+  return (
+    <div>
+      <div class="row">
+        <h3 class="eyebrow grow">
+          {title} {rule === "keep" && `· ${describeCost(cost, study)} of the budget`}
+        </h3>
+        <button type="button" class="text-button" onClick={() => setRule(study, ids, undefined)}>
+          Clear all
+        </button>
+      </div>
+      <ul class="list short" aria-label={title}>
+        {ruled.map((project) => (
+          <ProjectRow key={project.id} project={project}>
+            <IconButton
+              icon={X}
+              label={`Clear ${project.name}`}
+              onClick={() => setRule(study, [project.id], undefined)}
+            />
+          </ProjectRow>
+        ))}
+      </ul>
+    </div>
+  );
 }

@@ -1,14 +1,19 @@
-import { Fragment } from "preact";
-import type { Scenario, Study } from "../../api/client";
 import { Disclosure } from "../../ui/Disclosure";
+import { Facts } from "../../ui/Facts";
 import * as words from "../../words";
 import { describeMethod } from "../method/choice";
 import { MethodDetails } from "../method/MethodDetails";
+import type { ScenarioProps } from "./ScenarioPanel";
 
-export function Assumptions({ study, scenario }: { study: Study; scenario: Scenario }) {
+export function Assumptions({ study, scenario }: ScenarioProps) {
   const { settings, optimize, result } = scenario;
   const byZones = study.counts.trips === null;
   const method = result?.method ?? optimize?.method;
+  const weights = Object.entries(optimize?.group_weights ?? {}).flatMap(([column, groups]) =>
+    Object.entries(groups).map(
+      ([group, times]) => `${words.describeColumn(column)} ${group} × ${times}`,
+    ),
+  );
   const facts = {
     "Access to": byZones && words.describeColumn(settings.opportunity),
     "Longest ride": words.count(settings.minutes, "minute"),
@@ -16,26 +21,22 @@ export function Assumptions({ study, scenario }: { study: Study; scenario: Scena
     Destinations: words.describeMeasure(settings.measure),
     "Whose access": byZones && words.describeOriginWeight(settings.origin_weight),
     "Signal budget": optimize?.signal_budget,
+    "Each work site": optimize?.site_cost && words.describeCost(optimize.site_cost, study),
+    Weights: weights.join(", "),
+    "Spending limits":
+      optimize?.area_limits.length && words.count(optimize.area_limits.length, "area"),
     Kept: optimize?.keep.length && words.count(optimize.keep.length, "project"),
     "Ruled out": optimize?.avoid.length && words.count(optimize.avoid.length, "project"),
     Method: method && describeMethod(method),
     "Search time": result?.seconds && words.count(Math.ceil(result.seconds), "second"),
+    "Independent runs": optimize && optimize.seeds > 1 && optimize.seeds,
     "Random seed": optimize && String(optimize.seed),
     Made: words.formatDate(scenario.created_at),
   };
   return (
     <div class="block flush">
       <Disclosure title="Settings behind this plan">
-        <dl class="facts">
-          {Object.entries(facts)
-            .filter(([, value]) => value)
-            .map(([label, value]) => (
-              <Fragment key={label}>
-                <dt>{label}</dt>
-                <dd>{value}</dd>
-              </Fragment>
-            ))}
-        </dl>
+        <Facts of={facts} />
       </Disclosure>
       <MethodDetails study={study} scenario={scenario} />
     </div>

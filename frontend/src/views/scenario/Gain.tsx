@@ -1,6 +1,6 @@
 import type { Result, Scenario, Study } from "../../api/client";
 import { isActive } from "../../state/store";
-import { count, describeCost, formatCost, formatGain, formatReach } from "../../words";
+import { count, describeCost, formatCost, formatGain } from "../../words";
 
 interface Props {
   study: Study;
@@ -10,34 +10,23 @@ interface Props {
 
 /** What the plan achieves and what it costs. */
 export function Gain({ study, scenario: { job, optimize }, result }: Props) {
-  const { headline } = result;
-  const most = Math.max(headline.today, headline.planned) || 1;
-  const bar = (label: string, value: number) => (
-    <div>
-      <dt>{label}</dt>
-      <dd>
-        <span style={{ width: `${(100 * value) / most}%` }} />
-      </dd>
-      <dd class="figure">{formatReach(value, headline)}</dd>
-    </div>
-  );
+  const { headline, cost, sites, signals } = result;
+  const forSites = sites * (optimize?.site_cost ?? 0);
   return (
-    <section class="stack" aria-label="Result">
+    <section class="stack tight" aria-label="Result">
       <div>
         <h3 class="eyebrow">{isActive(job) ? "Best plan so far" : "With this plan"}</h3>
         <p aria-live={isActive(job) ? "off" : "polite"}>
           <strong class="big gain">{formatGain(headline)}</strong> {headline.sentence}
         </p>
       </div>
-      <dl class="bars">
-        {bar("Today", headline.today)}
-        {bar("Planned", headline.planned)}
-      </dl>
       <p class="hint">
         {optimize
-          ? `Uses ${formatCost(result.cost)} of ${describeCost(optimize.budget, study)}`
-          : `Costs ${describeCost(result.cost, study)}`}
-        {result.signals.length > 0 && `, and ${count(result.signals.length, "new signal")}`}.
+          ? `Uses ${formatCost(cost)} of ${describeCost(optimize.budget, study)}`
+          : `Costs ${describeCost(cost, study)}`}
+        {sites > 0 && ` in ${count(sites, "work site")}`}
+        {forSites > 0 && `, which take another ${formatCost(forSites)}`}
+        {signals.length > 0 && `, and adds ${count(signals.length, "signal")}`}.
       </p>
     </section>
   );

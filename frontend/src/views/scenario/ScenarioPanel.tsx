@@ -1,47 +1,111 @@
-import { SlidersHorizontal } from "lucide-preact";
 import type { Scenario, Study } from "../../api/client";
-import { copyToDraft } from "../../state/draft";
-import { goTo, links } from "../../state/route";
-import { isActive } from "../../state/store";
+import { changeScenario } from "../../api/scenarios";
+import { canEdit } from "../../state/access";
+import { pickChoices } from "../../state/proposal";
+import { links, TABS, type Tab } from "../../state/route";
+import { isActive, reloadScenarios } from "../../state/store";
+import { Form } from "../../ui/Form";
 import { Notice } from "../../ui/Notice";
+import { FairnessPanel } from "../fairness/FairnessPanel";
+import { Progress } from "../Progress";
 import { Assumptions } from "./Assumptions";
+import { Exports } from "./Exports";
 import { Gain } from "./Gain";
+import { NextSteps } from "./NextSteps";
+import { NoRegret } from "./NoRegret";
+import { Notes } from "./Notes";
+import { Phases } from "./Phases";
 import { PlannedProjects } from "./PlannedProjects";
-import { Progress } from "./Progress";
 import { ScenarioTitle } from "./ScenarioTitle";
 
-export function ScenarioPanel({ study, scenario }: { study: Study; scenario: Scenario }) {
+export interface ScenarioProps {
+  study: Study;
+  scenario: Scenario;
+}
+
+const TAB_WORDS: Record<Tab, string> = {
+  projects: "Plan",
+  phases: "Phases",
+  fairness: "Fairness",
+  "no-regret": "No regrets",
+  export: "Export",
+};
+
+export function ScenarioPanel({ tab, ...props }: ScenarioProps & { tab: Tab }) {
+  const { study, scenario } = props;
+  const isReady = scenario.result && !isActive(scenario.job);
+  const open = isReady ? tab : "projects";
+  return (
+    <>
+      <header class="scenario-head">
+        <ScenarioTitle {...props} />
+        {isReady && (
+          <nav class="tabs" aria-label="Scenario">
+            {TABS.map((name) => (
+              <a
+                key={name}
+                href={links.scenario(study.id, scenario.id, name)}
+                aria-current={name === open}
+              >
+                {TAB_WORDS[name]}
+              </a>
+            ))}
+          </nav>
+        )}
+      </header>
+      {scenario.study_changed && <Stale {...props} />}
+      {open === "projects" ? (
+        <Overview {...props} />
+      ) : (
+        <div class="block stack">
+          {open === "phases" && <Phases {...props} />}
+          {open === "fairness" && <FairnessPanel study={study} hasPlan />}
+          {open === "no-regret" && <NoRegret {...props} />}
+          {open === "export" && <Exports {...props} />}
+        </div>
+      )}
+    </>
+  );
+}
+
+function Overview(props: ScenarioProps) {
+  const { study, scenario } = props;
   const { job, result } = scenario;
-  const running = isActive(job);
-  const adjust = () => {
-    copyToDraft(study, scenario);
-    goTo(links.plan(study.id));
-  };
+  const stopped = result
+    ? "Stopped early. This is the best plan found by then; a full search may do better."
+    : "Stopped before any plan was found.";
   return (
     <>
       <div class="block stack">
-        <ScenarioTitle study={study} scenario={scenario} />
-        {job && running && <Progress study={study} job={job} />}
-        {job?.state === "failed" && <Notice tone="error">The search failed. {job.error}</Notice>}
-        {job?.state === "cancelled" && (
-          <Notice>
-            {result
-              ? "Stopped early. This is the best plan found by then; a full search may do better."
-              : "Stopped before any plan was found."}
-          </Notice>
-        )}
-        {result && <Gain study={study} scenario={scenario} result={result} />}
+        <Progress study={study} job={job} stopped={stopped} />
+        {result && <Gain {...props} result={result} />}
+        <Notice>{result?.swaps?.sentence}</Notice>
+        <Notice>{result?.price?.sentence}</Notice>
         {result?.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
-        {!running && (
-          <button class="button" onClick={adjust}>
-            <SlidersHorizontal size={15} /> Adjust and plan again
-          </button>
-        )}
+        {!isActive(job) && <NextSteps {...props} />}
+        <Notes {...props} />
       </div>
-      {result && <PlannedProjects study={study} />}
-      <Assumptions study={study} scenario={scenario} />
+      {result && <PlannedProjects study={study} result={result} />}
+      <Assumptions {...props} />
     </>
+  );
+}
+
+function Stale({ study, scenario }: ScenarioProps) {
+  const { result, settings } = scenario;
+  const rescore = async () => {
+    if (!result) return;
+    const plan = { ...pickChoices(result), settings };
+    await changeScenario(study.id, scenario, { plan }).finally(reloadScenarios);
+  };
+  return (
+    <div class="block stale stack tight">
+      <p role="note">
+        The study has changed since this scenario was made, so its figures may be out of date.
+      </p>
+      {canEdit.value && result && <Form action="Score it again" onSubmit={rescore} />}
+    </div>
   );
 }

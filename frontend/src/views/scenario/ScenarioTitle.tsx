@@ -1,14 +1,16 @@
-import { Check, Pencil, X } from "lucide-preact";
+import { Check, Copy, Pencil, Trash2, X } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { deleteScenario, renameScenario, type Scenario, type Study } from "../../api/client";
+import * as api from "../../api/scenarios";
+import { canEdit } from "../../state/access";
 import { goTo, links } from "../../state/route";
-import * as store from "../../state/store";
-import { DeleteButton } from "../../ui/DeleteButton";
+import { isActive, reloadScenarios, scenarios } from "../../state/store";
+import { toast } from "../../state/toast";
 import { IconButton } from "../../ui/IconButton";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/useAction";
+import type { ScenarioProps } from "./ScenarioPanel";
 
-export function ScenarioTitle({ study, scenario }: { study: Study; scenario: Scenario }) {
+export function ScenarioTitle({ study, scenario }: ScenarioProps) {
   const [editing, setEditing] = useState(false);
   const heading = useRef<HTMLHeadingElement>(null);
   const input = useRef<HTMLInputElement>(null);
@@ -18,28 +20,40 @@ export function ScenarioTitle({ study, scenario }: { study: Study; scenario: Sce
     input.current?.select();
   }, [editing]);
 
-  const rename = useAction(async () => {
-    try {
-      await renameScenario(study.id, scenario, input.current?.value ?? "");
-      setEditing(false);
-    } finally {
-      store.scenario.reload();
-      store.scenarios.reload();
-    }
-  });
+  const change = useAction((work: () => Promise<void>) => work());
+  const rename = async () => {
+    const name = input.current?.value ?? "";
+    await api.changeScenario(study.id, scenario, { name }).finally(reloadScenarios);
+    setEditing(false);
+  };
+  const copy = async () => {
+    const { id } = await api.copyScenario(study.id, scenario.id);
+    scenarios.reload();
+    goTo(links.scenario(study.id, id));
+    toast.value = { text: "This is the copy." };
+  };
+  const restore = async () => {
+    await api.restoreScenario(study.id, scenario.id);
+    goTo(links.scenario(study.id, scenario.id));
+    scenarios.reload();
+  };
   const remove = async () => {
-    await deleteScenario(study.id, scenario.id);
+    await api.deleteScenario(study.id, scenario.id);
     goTo(links.scenarios(study.id), { replace: true });
+    toast.value = {
+      text: `“${scenario.name}” was deleted.`,
+      action: { label: "Undo", run: restore },
+    };
   };
   const submit = (event: Event) => {
     event.preventDefault();
-    rename.run();
+    change.run(rename);
   };
 
-  if (editing) {
-    return (
-      <form class="stack tight" onSubmit={submit}>
-        <div class="title">
+  return (
+    <div class="stack tight">
+      {editing ? (
+        <form class="title" onSubmit={submit}>
           <input
             ref={input}
             type="text"
@@ -49,24 +63,33 @@ export function ScenarioTitle({ study, scenario }: { study: Study; scenario: Sce
             required
             onKeyDown={({ key }) => setEditing(key !== "Escape")}
           />
-          <IconButton icon={Check} label="Save the name" onClick={rename.run} />
+          <IconButton icon={Check} label="Save the name" onClick={() => change.run(rename)} />
           <IconButton icon={X} label="Keep the old name" onClick={() => setEditing(false)} />
+        </form>
+      ) : (
+        <div class="title">
+          <h2 ref={heading} class="grow" tabIndex={-1}>
+            {scenario.name}
+          </h2>
+          {canEdit.value && (
+            <>
+              <IconButton icon={Pencil} label="Rename" onClick={() => setEditing(true)} />
+              <IconButton
+                icon={Copy}
+                label="Make a copy"
+                disabled={isActive(scenario.job)}
+                onClick={() => change.run(copy)}
+              />
+              <IconButton
+                icon={Trash2}
+                label={`Delete ${scenario.name}`}
+                onClick={() => change.run(remove)}
+              />
+            </>
+          )}
         </div>
-        <Notice tone="error">{rename.error}</Notice>
-      </form>
-    );
-  }
-  return (
-    <div class="title">
-      <h2 ref={heading} class="grow" tabIndex={-1}>
-        {scenario.name}
-      </h2>
-      <IconButton icon={Pencil} label="Rename" onClick={() => setEditing(true)} />
-      <DeleteButton
-        name={scenario.name}
-        consequence="Its plan and results will be removed for good."
-        onDelete={remove}
-      />
+      )}
+      <Notice tone="error">{change.error}</Notice>
     </div>
   );
 }

@@ -1,5 +1,7 @@
 import { Download, Map as MapIcon } from "lucide-preact";
-import { deleteStudy, downloadUrl, type Study } from "../../api/client";
+import { deleteStudy, type Study } from "../../api/client";
+import { bundleUrl } from "../../api/scenarios";
+import { canDelete } from "../../state/access";
 import { links } from "../../state/route";
 import { studies } from "../../state/store";
 import { DeleteButton } from "../../ui/DeleteButton";
@@ -74,17 +76,19 @@ function StudyCard({ study }: { study: Study }) {
       </a>
       <a
         class="icon-button"
-        href={downloadUrl(study)}
-        title="Download"
+        href={bundleUrl(study)}
+        title="Download, with its scenarios"
         aria-label={`Download ${study.name}`}
       >
         <Download size={16} />
       </a>
-      <DeleteButton
-        name={study.name}
-        consequence="The study and all its scenarios will be removed for good."
-        onDelete={remove}
-      />
+      {canDelete(study) && (
+        <DeleteButton
+          name={study.name}
+          consequence="The study and all its scenarios will be removed for good."
+          onDelete={remove}
+        />
+      )}
     </li>
   );
 }

@@ -1,0 +1,61 @@
+/** Questions about any plan, saved or not, and the areas that fairness is measured over. */
+import { client, inStudy, sendFiles, unwrap, type Asking, type Plan, type Study } from "./client";
+
+export type Corridor = Awaited<ReturnType<typeof traceCorridor>>;
+export type Match = Awaited<ReturnType<typeof matchLines>>;
+export type Street = Awaited<ReturnType<typeof findStreet>>;
+export type Fairness = Awaited<ReturnType<typeof measureFairness>>;
+
+const STUDY = "/api/v1/studies/{study_id}";
+
+export const scorePlan = (study: string, body: Asking<"ScoreIn">) =>
+  unwrap(client.POST(`${STUDY}/score`, { ...inStudy(study), body }));
+
+export const findStreet = (study_id: string, query: { lon: number; lat: number }) =>
+  unwrap(client.GET(`${STUDY}/street`, { params: { path: { study_id }, query } }));
+
+export const traceCorridor = (study: string, body: Asking<"CorridorIn">) =>
+  unwrap(client.POST(`${STUDY}/corridor`, { ...inStudy(study), body }));
+
+export const matchLines = (study: string, file: File, crs: string) =>
+  unwrap(
+    client.POST(`${STUDY}/match`, { ...inStudy(study), ...sendFiles("file", [file], { crs }) }),
+  );
+
+export const explainPlan = (study: string, body: Plan) =>
+  unwrap(client.POST(`${STUDY}/explain/plan`, { ...inStudy(study), body }));
+
+export const explainProject = (study: string, body: Plan & { project: string }) =>
+  unwrap(client.POST(`${STUDY}/explain/project`, { ...inStudy(study), body }));
+
+export const explainZone = (study: string, body: Plan & { zone: string }) =>
+  unwrap(client.POST(`${STUDY}/explain/zone`, { ...inStudy(study), body }));
+
+export const explainRoute = (study: string, body: Plan & { origin: string; destination: string }) =>
+  unwrap(client.POST(`${STUDY}/explain/route`, { ...inStudy(study), body }));
+
+export const listZones = (study: string) => unwrap(client.GET(`${STUDY}/zones`, inStudy(study)));
+
+export const listIslands = (study_id: string, { scenario }: { scenario?: string }) =>
+  unwrap(client.GET(`${STUDY}/islands`, { params: { path: { study_id }, query: { scenario } } }));
+
+export const islandsUrl = (study: Study, scenario: string | undefined, tile: number[]) =>
+  `api/v1/studies/${study.id}/islands/${tile.join("/")}.mvt${scenario ? `?scenario=${scenario}` : ""}`;
+
+export const listGroups = (study: string) => unwrap(client.GET(`${STUDY}/groups`, inStudy(study)));
+
+export const listAreaSets = (study: string) => unwrap(client.GET(`${STUDY}/areas`, inStudy(study)));
+
+export const uploadAreas = (study: string, file: File, crs: string) =>
+  unwrap(
+    client.POST(`${STUDY}/areas`, { ...inStudy(study), ...sendFiles("file", [file], { crs }) }),
+  );
+
+export const getAreas = (study: string, area_set_id: string) =>
+  unwrap(client.GET(`${STUDY}/areas/{area_set_id}`, inStudy(study, { area_set_id })));
+
+export const deleteAreas = (study: string, area_set_id: string) =>
+  unwrap(client.DELETE(`${STUDY}/areas/{area_set_id}`, inStudy(study, { area_set_id })));
+
+export const measureFairness = (study: string, body: Asking<"FairnessIn">) =>
+  unwrap(client.POST(`${STUDY}/fairness`, { ...inStudy(study), body }));

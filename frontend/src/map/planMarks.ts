@@ -1,0 +1,109 @@
+/** The plan on the map, in the way that each view tells it. */
+import { computed } from "@preact/signals";
+import type { Result } from "../api/client";
+import { compared } from "../state/compare";
+import { rules } from "../state/draft";
+import { computeSteady } from "../state/resource";
+import { tab, view } from "../state/route";
+import { applied, newSignals, phasing, planned } from "../state/shown";
+import { findProjects, scenario } from "../state/store";
+import { shapesOf, type Mark } from "./marks";
+import { CHOSEN, COLOURS, PENS, SERIES } from "./palette";
+import { readLines } from "./shapes";
+
+const shapeProjects = (ids: readonly string[]) => shapesOf(findProjects(ids));
+
+function markEdits(edits: Result["applied"]): Mark[] {
+  const shape = (kind: string) =>
+    edits.filter((edit) => edit.kind === kind).map(({ geometry }) => readLines(geometry));
+  return [
+    { ...PENS.path, label: "New bridge or path", className: "new-path", shapes: shape("path") },
+    { ...PENS.rated, label: "Stress changed", className: "rated", shapes: shape("stress") },
+  ];
+}
+
+function markSignals(): Mark {
+  const shapes = newSignals.held.value?.features.map(({ geometry }) => readLines(geometry)) ?? [];
+  return { ...PENS.signal, label: "New signal", className: "new-signal", shapes };
+}
+
+function markYears({ years, reached }: NonNullable<typeof phasing.value>): Mark[] {
+  const shape = (some: typeof years) => shapeProjects(some.flatMap(({ projects }) => projects));
+  const [earlier, now] = [reached.slice(0, -1), reached.slice(-1)];
+  return [
+    { ...PENS.later, label: "Built later", shapes: shape(years.slice(reached.length)) },
+    { ...PENS.earlier, label: "Built earlier", className: "planned", shapes: shape(earlier) },
+    { ...PENS.plan, width: 6, label: "Built this year", className: "planned", shapes: shape(now) },
+  ];
+}
+
+const shares = computeSteady(() =>
+  tab.value === "no-regret" ? scenario.data.value?.no_regret?.projects : undefined,
+);
+
+function markShares(rows: { project: string; share: number }[]): Mark[] {
+  return CHOSEN.map((band) => {
+    const inBand = rows.filter(
+      ({ share }) => CHOSEN.findLast(({ from }) => share >= from) === band,
+    );
+    return { ...band, className: "chosen", shapes: shapeProjects(inBand.map((r) => r.project)) };
+  });
+}
+
+const rivals = computeSteady(() =>
+  compared.value.map(({ name, result }) => ({
+    name,
+    projects: result?.projects ?? [],
+    applied: result?.applied ?? [],
+  })),
+);
+
+function markRivals(plans: typeof rivals.value): Mark[] {
+  const countPlans = (id: string) => plans.filter(({ projects }) => projects.includes(id)).length;
+  const shared = [...new Set(plans.flatMap(({ projects }) => projects))].filter(
+    (id) => countPlans(id) > 1,
+  );
+  const inAll = shared.filter((id) => countPlans(id) === plans.length);
+  const inSome = shared.filter((id) => !inAll.includes(id));
+  return [
+    ...plans.map(({ name, projects, applied }, index) => ({
+      ...(SERIES[index] ?? PENS.plan),
+      label: plans.length > 1 ? `Only in ${name}` : name,
+      className: "differing",
+      shapes: [
+        ...shapeProjects(projects.filter((id) => !shared.includes(id))),
+        ...applied.flatMap(({ geometry }) => (geometry ? [readLines(geometry)] : [])),
+      ],
+    })),
+    { ...PENS.some, label: "In several", className: "shared", shapes: shapeProjects(inSome) },
+    {
+      ...PENS.all,
+      label: plans.length > 2 ? "In all of them" : "In both",
+      className: "shared",
+      shapes: shapeProjects(inAll),
+    },
+  ];
+}
+
+/** Whether the marks use colours of their own, which the stress colours would be mixed up with. */
+export const isColourful = computed(() => rivals.value.length > 0 || shares.value !== undefined);
+
+export const planMarks = computed((): Mark[] => {
+  if (rivals.value.length) return markRivals(rivals.value);
+  if (shares.value) return markShares(shares.value);
+  const lanes = { ...PENS.plan, label: "New bike lane", className: "planned" };
+  return [
+    ...(phasing.value ? markYears(phasing.value) : [{ ...lanes, shapes: shapesOf(planned.value) }]),
+    ...markEdits(applied.value),
+    markSignals(),
+  ];
+});
+
+export const ruleMarks = computed((): Mark[] => {
+  if (view.value !== "plan") return [];
+  const pen = { colour: COLOURS.ink, width: 3.5 };
+  return [
+    { ...pen, label: "Kept", className: "kept", shapes: shapeProjects(rules.value.keep) },
+    { ...pen, dashes: "0.1 6", label: "Ruled out", shapes: shapeProjects(rules.value.avoid) },
+  ];
+});

@@ -1,0 +1,120 @@
+/** Marks that explain: routes, barriers, areas, and what is being drawn. */
+import { computed } from "@preact/signals";
+import { destination, origin, reach, ride, street } from "../state/explain";
+import { areas, hoveredArea } from "../state/fairness";
+import { zones } from "../state/layers";
+import { activeTool, corridor, match, waypoints } from "../state/proposal";
+import { hovered, selected } from "../state/store";
+import { shapesOf, type Mark } from "./marks";
+import { COLOURS, PENS } from "./palette";
+import { readLines, toPlace } from "./shapes";
+
+type Geometry = object | null | undefined;
+
+const shape = (...geometries: Geometry[]) =>
+  geometries.map(readLines).filter((lines) => lines.length);
+
+export const reachMarks = computed((): Mark[] => {
+  const { both, planned, today } = reach.data.value?.streets ?? {};
+  const pen = { width: 1.3, bare: true, className: "reached" };
+  return [
+    { ...pen, colour: "#4b5666", shapes: shape(both) },
+    { ...pen, colour: "#01665e", shapes: shape(planned) },
+    { ...pen, colour: "#8c510a", shapes: shape(today) },
+  ];
+});
+
+export const rideMarks = computed((): Mark[] => {
+  const { today, planned, direct, barriers = [] } = ride.data.value ?? {};
+  const isNew = planned && planned.minutes !== today?.minutes;
+  const shapeBarriers = (kind: string) =>
+    shape(...barriers.filter((barrier) => barrier.kind === kind).map(({ geometry }) => geometry));
+  const ends = [origin.value, destination.value].flatMap((id) => {
+    const zone = id && zones.data.value?.get(id);
+    return zone ? [[[zone.centre]]] : [];
+  });
+  const wished = planned?.in_time ? undefined : direct;
+  return [
+    { ...PENS.later, label: "Route over the barriers", shapes: shape(wished?.geometry) },
+    {
+      ...PENS.earlier,
+      width: 3,
+      label: "Route today",
+      className: "ride",
+      shapes: shape(today?.geometry),
+    },
+    {
+      ...PENS.path,
+      label: "Route with the plan",
+      className: "ride",
+      shapes: shape(isNew ? planned.geometry : null),
+    },
+    {
+      ...PENS.barrier,
+      label: "Stressful street",
+      className: "barrier",
+      shapes: shapeBarriers("street"),
+    },
+    {
+      ...PENS.barrier,
+      dot: true,
+      width: 3,
+      label: "Crossing with no signal",
+      className: "barrier",
+      shapes: shapeBarriers("crossing"),
+    },
+    { colour: COLOURS.ink, width: 4, dot: true, shapes: ends },
+  ];
+});
+
+export const sketchMarks = computed((): Mark[] => {
+  const traced = corridor.held.value;
+  const clicks = (corridor.data.value?.waypoints ?? waypoints.value).map(toPlace);
+  const straight = activeTool.value === "path" && clicks.length > 1 ? [[clicks]] : [];
+  const lines = match.value?.lines ?? [];
+  return [
+    {
+      ...PENS.sketch,
+      label: "Being drawn",
+      className: "sketch",
+      shapes: [...shape(traced?.geometry), ...straight],
+    },
+    { ...PENS.signal, colour: PENS.sketch.colour, className: "waypoint", shapes: [[clicks]] },
+    {
+      ...PENS.path,
+      label: "Matched to streets",
+      className: "matched",
+      shapes: shape(...lines.map((line) => line.matched)),
+    },
+    {
+      ...PENS.barrier,
+      label: "Not matched",
+      className: "unmatched",
+      shapes: shape(...lines.map((line) => line.unmatched)),
+    },
+    {
+      ...PENS.sketch,
+      width: 1.5,
+      bare: true,
+      label: "Your lines",
+      shapes: shape(...lines.map((line) => line.geometry)),
+    },
+  ];
+});
+
+export const areaMarks = computed((): Mark[] => {
+  const outlines = shape(...(areas.data.value?.features ?? []).map(({ geometry }) => geometry));
+  const pen = { colour: COLOURS.label, width: 1.2, bare: true };
+  return [{ ...pen, label: "Area boundary", className: "area", shapes: outlines }];
+});
+
+export const highlightMarks = computed((): Mark[] => {
+  const glow = { colour: COLOURS.highlight, width: 16, bare: true, className: "highlighted" };
+  const pointed = [...new Set([selected.value, hovered.value])].flatMap((one) => one ?? []);
+  const area = areas.data.value?.features.find((one) => one.properties.area === hoveredArea.value);
+  return [
+    { ...glow, shapes: shapesOf(pointed) },
+    { ...glow, shapes: selected.value ? [] : shape(street.data.value?.geometry) },
+    { ...glow, width: 7, shapes: shape(area?.geometry) },
+  ];
+});

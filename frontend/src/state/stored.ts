@@ -1,0 +1,23 @@
+import { effect, signal, type Signal } from "@preact/signals";
+
+/** A value for each study that survives a reload, where the browser lets pages store anything. */
+export function storeByStudy<T>(
+  storage: "localStorage" | "sessionStorage",
+  key: string,
+): Signal<Record<string, T>> {
+  const stored = signal<Record<string, T>>({});
+  try {
+    stored.value = JSON.parse(window[storage].getItem(key) ?? "{}") as Record<string, T>;
+  } catch {
+    // Start afresh.
+  }
+  effect(() => {
+    const text = JSON.stringify(stored.value);
+    try {
+      window[storage].setItem(key, text);
+    } catch {
+      // It then lasts as long as the page does.
+    }
+  });
+  return stored;
+}

@@ -1,0 +1,120 @@
+import type { Study } from "../../api/client";
+import { createScenario, deleteCurve, type Curve } from "../../api/scenarios";
+import { canEdit } from "../../state/access";
+import { curvePoint } from "../../state/curves";
+import { goTo, links, setDetails } from "../../state/route";
+import { scenarios } from "../../state/store";
+import { DeleteButton } from "../../ui/DeleteButton";
+import { Form } from "../../ui/Form";
+import { Notice } from "../../ui/Notice";
+import {
+  count,
+  describeCost,
+  formatCost,
+  formatPercent,
+  formatReach,
+  formatShare,
+} from "../../words";
+import { Progress } from "../Progress";
+import { CurveChart } from "./CurveChart";
+
+type Point = Curve["points"][number];
+
+const pick = ({ budget }: Point) => setDetails({ budget: String(budget) });
+
+export function CurvePanel({ study, curve }: { study: Study; curve: Curve }) {
+  const chosen = curvePoint.value;
+  const remove = async () => {
+    await deleteCurve(study.id, curve.id);
+    goTo(links.budgets(study.id), { replace: true });
+  };
+  return (
+    <div class="block stack">
+      <div class="title">
+        <h2 class="grow">What more money buys</h2>
+        {canEdit.value && (
+          <DeleteButton
+            name="this curve"
+            consequence="Scenarios that were saved from it stay."
+            onDelete={remove}
+          />
+        )}
+      </div>
+      <Progress
+        study={study}
+        job={curve.job}
+        stopped="Stopped early. Some budgets may be missing, or could do better."
+      />
+      <Notice>{curve.study_changed && "The study has changed since this curve was made."}</Notice>
+      {chosen && (
+        <>
+          <p>{curve.sentence}</p>
+          <CurveChart study={study} curve={curve} chosen={chosen} onPick={pick} />
+          <Chosen key={chosen.budget} study={study} curve={curve} point={chosen} />
+          <Points study={study} curve={curve} chosen={chosen} />
+        </>
+      )}
+    </div>
+  );
+}
+
+function Chosen({ study, curve, point }: { study: Study; curve: Curve; point: Point }) {
+  const { budget, best, greedy, matching_budget, saving_percent } = point;
+  const save = async () => {
+    const { id } = await createScenario(study.id, {
+      name: `Best plan for ${describeCost(budget, study)}`.slice(0, 200),
+      projects: best.projects,
+      signals: best.signals,
+      edits: curve.edits,
+      settings: curve.settings,
+    });
+    scenarios.reload();
+    goTo(links.scenario(study.id, id));
+  };
+  return (
+    <section class="sketch-card stack tight" aria-label="Chosen budget">
+      <h3>
+        On the map: {count(best.projects.length, "project")} for {describeCost(budget, study)}
+      </h3>
+      <p>
+        {matching_budget !== null && saving_percent
+          ? `What picking one at a time gets for ${formatCost(greedy.cost)} can be had for ${describeCost(matching_budget, study)}: ${formatShare(saving_percent / 100)} less money.`
+          : "At this budget, no cheaper plan was found that matches picking one at a time."}
+      </p>
+      {canEdit.value && <Form action="Save this plan as a scenario" onSubmit={save} />}
+    </section>
+  );
+}
+
+function Points({ study, curve, chosen }: { study: Study; curve: Curve; chosen: Point }) {
+  const write = ({ percent, reach }: Point["best"]) =>
+    formatPercent(percent) ?? formatReach(reach, curve);
+  return (
+    <table class="table picks" aria-label="Gain by budget">
+      <thead>
+        <tr>
+          <th>Budget, {study.cost_unit}</th>
+          <th class="figure">Best plan</th>
+          <th class="figure">One at a time</th>
+          <th class="figure">Matched for</th>
+        </tr>
+      </thead>
+      <tbody>
+        {curve.points.map((point) => (
+          <tr key={point.budget}>
+            <th scope="row">
+              <button aria-pressed={point === chosen} onClick={() => pick(point)}>
+                {formatCost(point.budget)}
+              </button>
+            </th>
+            <td class="figure">{write(point.best)}</td>
+            <td class="figure">{write(point.greedy)}</td>
+            <td class="figure">
+              {point.matching_budget === null ? "–" : formatCost(point.matching_budget)}
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,84 @@
+import { Eraser, Redo2, Undo2 } from "lucide-preact";
+import type { Study } from "../../api/client";
+import * as drawing from "../../state/proposal";
+import { Answer } from "../../ui/Answer";
+import { IconButton } from "../../ui/IconButton";
+import { Notice } from "../../ui/Notice";
+import { useKeys } from "../../ui/useKeys";
+import { count, formatCost, formatGain, formatReach } from "../../words";
+import { Contents } from "./Contents";
+import { SaveProposal } from "./SaveProposal";
+import { Tools } from "./Tools";
+
+/** While a line is being drawn, Undo takes back its last point. */
+function stepBack(): void {
+  if (drawing.waypoints.value.length)
+    drawing.waypoints.value = drawing.waypoints.value.slice(0, -1);
+  else drawing.undo();
+}
+
+export function DrawPanel({ study }: { study: Study }) {
+  const base = drawing.base.value;
+  const isEmpty = drawing.isEmpty(drawing.proposal.value);
+  useKeys((event) => {
+    const key = event.ctrlKey || event.metaKey ? event.key.toLowerCase() : "";
+    if (event.key === "Escape") drawing.waypoints.value = [];
+    if (key !== "z" && key !== "y") return;
+    event.preventDefault();
+    if (key === "y" || event.shiftKey) drawing.redo();
+    else stepBack();
+  });
+  return (
+    <>
+      <div class="block stack">
+        <div class="title">
+          <h2 class="grow">{base ? `Editing “${base.name}”` : "Draw a proposal"}</h2>
+          <IconButton
+            icon={Undo2}
+            label="Undo"
+            disabled={!drawing.canUndo.value && !drawing.waypoints.value.length}
+            onClick={stepBack}
+          />
+          <IconButton
+            icon={Redo2}
+            label="Redo"
+            disabled={!drawing.canRedo.value}
+            onClick={drawing.redo}
+          />
+          <IconButton
+            icon={Eraser}
+            label="Start again"
+            disabled={isEmpty && !base}
+            onClick={drawing.clearProposal}
+          />
+        </div>
+        <section class="tally" aria-label="Result" aria-live="polite">
+          <Answer to={drawing.proposalScore} doing="Scoring" steady>
+            {({ headline, cost, sites, unchanged }) => (
+              <>
+                <div class="pair">
+                  <p>
+                    <strong class="big gain">{formatGain(headline)}</strong>
+                    <span class="hint">
+                      {formatReach(headline.planned, headline)} {headline.what} in reach
+                    </span>
+                  </p>
+                  <p>
+                    <strong class="big">{formatCost(cost)}</strong>
+                    <span class="hint">
+                      {study.cost_unit} {sites > 0 && `in ${count(sites, "site")}`}
+                    </span>
+                  </p>
+                </div>
+                <Notice>{unchanged && `That left access as it was. ${unchanged}`}</Notice>
+              </>
+            )}
+          </Answer>
+        </section>
+        <Tools study={study} />
+      </div>
+      {!isEmpty && <Contents study={study} />}
+      {!isEmpty && <SaveProposal key={base?.id} study={study} />}
+    </>
+  );
+}

@@ -1,0 +1,77 @@
+import { X } from "lucide-preact";
+import { useState } from "preact/hooks";
+import type { Study } from "../../api/client";
+import { matchLines, type Match } from "../../api/questions";
+import { lookAt } from "../../map/camera";
+import { readLines } from "../../map/shapes";
+import { canEdit } from "../../state/access";
+import { extendProposal, match } from "../../state/proposal";
+import { CheckField } from "../../ui/Field";
+import { Form } from "../../ui/Form";
+import { IconButton } from "../../ui/IconButton";
+import { MapFileButton } from "../../ui/MapFileButton";
+import { count, formatLength, formatShare } from "../../words";
+import { ReadOnly } from "../ReadOnly";
+
+const MOST_LISTED = 200;
+
+const dismiss = () => void (match.value = undefined);
+
+export function UploadLines({ study }: { study: Study }) {
+  const upload = async (file: File, crs: string) => {
+    match.value = await matchLines(study.id, file, crs);
+    lookAt(match.value.lines.map(({ geometry }) => readLines(geometry)));
+  };
+  if (!canEdit.value) return <ReadOnly to="upload a proposal" />;
+  if (match.value) return <Matched found={match.value} />;
+  return <MapFileButton label="Choose a layer of lines" onFile={upload} />;
+}
+
+function Matched({ found: { sentence, lines, projects, edits } }: { found: Match }) {
+  const [takesEdits, setTakesEdits] = useState(true);
+  const add = async () => {
+    await extendProposal(projects, takesEdits ? edits : []);
+    dismiss();
+  };
+  const share = ({ metres, matched_metres }: Match["lines"][number]) =>
+    matched_metres / (metres || 1);
+  const worstFirst = lines.toSorted((a, b) => share(a) - share(b));
+  return (
+    <section class="sketch-card stack tight" aria-label="How it was matched">
+      <div class="title">
+        <h3 class="grow">How it was matched</h3>
+        <IconButton icon={X} label="Discard this file" onClick={dismiss} />
+      </div>
+      <p>{sentence}</p>
+      <ul class="list short" aria-label="Lines">
+        {worstFirst.slice(0, MOST_LISTED).map((line, index) => (
+          <li key={index}>
+            <button class="entry" onClick={() => lookAt([readLines(line.geometry)])}>
+              <span class="two-lines grow">
+                {line.name || `Row ${line.row}`}
+                <span class="hint">
+                  {formatLength(line.metres)}. {line.note}
+                </span>
+              </span>
+              <span class="figure">{formatShare(share(line))}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      {lines.length > MOST_LISTED && (
+        <p class="hint">These are the {MOST_LISTED} lines that matched least well.</p>
+      )}
+      {projects.length + edits.length > 0 && (
+        <Form action="Add to the proposal" primary onSubmit={add}>
+          {edits.length > 0 && (
+            <CheckField
+              label={`Also make ${count(edits.length, "change")} for new paths and streets with no project`}
+              value={takesEdits}
+              onChange={setTakesEdits}
+            />
+          )}
+        </Form>
+      )}
+    </section>
+  );
+}

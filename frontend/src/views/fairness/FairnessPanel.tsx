@@ -1,0 +1,82 @@
+import { useEffect, useState } from "preact/hooks";
+import type { Study } from "../../api/client";
+import { deleteAreas } from "../../api/questions";
+import { canEdit } from "../../state/access";
+import { changeDraft, readDraft } from "../../state/draft";
+import { areaSets, division, divisions, fairness, threshold } from "../../state/fairness";
+import { setDetails } from "../../state/route";
+import { Answer } from "../../ui/Answer";
+import { DeleteButton } from "../../ui/DeleteButton";
+import { NumberField, SelectField } from "../../ui/Field";
+import { describeColumn } from "../../words";
+import { AreaUpload } from "./AreaUpload";
+import { FairnessTables } from "./FairnessTables";
+
+const TYPING_MS = 400;
+
+/** Who has access and who gains it, by a column of the zones or by uploaded areas. */
+export function FairnessPanel({ study, hasPlan }: { study: Study; hasPlan: boolean }) {
+  const [choices, chosen] = [divisions.value ?? [], division.value];
+  const areaSet = chosen?.by.area_set;
+  const removeAreas = async (id: string) => {
+    await deleteAreas(study.id, id);
+    if (readDraft(study).area_set === id) changeDraft(study, { area_set: "", least: [], most: [] });
+    areaSets.reload();
+  };
+  return (
+    <>
+      <div class="pair">
+        {chosen && (
+          <SelectField
+            label="Divide people by"
+            choices={choices.map(({ key }) => key)}
+            describe={(key) => describeColumn(choices.find((one) => one.key === key)?.name ?? key)}
+            value={chosen.key}
+            onChange={(by) => setDetails({ by })}
+          />
+        )}
+        <Threshold />
+      </div>
+      <Answer to={fairness} doing="Counting" steady>
+        {(found) => <FairnessTables study={study} found={found} hasPlan={hasPlan} />}
+      </Answer>
+      {divisions.value?.length === 0 && (
+        <p class="hint">
+          This study’s zones have no column of groups, such as income. Areas can divide them too.
+        </p>
+      )}
+      {canEdit.value && (
+        <div class="row start">
+          <div class="grow">
+            <AreaUpload study={study} onAdded={(id) => setDetails({ by: `areas-${id}` })} />
+          </div>
+          {areaSet && (
+            <DeleteButton
+              name={chosen.name}
+              consequence="These areas will be removed from the study. Saved plans stay as they are."
+              onDelete={() => removeAreas(areaSet)}
+            />
+          )}
+        </div>
+      )}
+    </>
+  );
+}
+
+function Threshold() {
+  const [typed, setTyped] = useState(String(threshold.value ?? ""));
+  useEffect(() => {
+    const timer = setTimeout(() => setDetails({ threshold: typed || undefined }), TYPING_MS);
+    return () => clearTimeout(timer);
+  }, [typed]);
+  const found = fairness.held.value;
+  return (
+    <NumberField
+      label="Cut off below"
+      unit={found?.what}
+      placeholder={found && String(Number(found.threshold.toPrecision(5)))}
+      value={typed}
+      onChange={setTyped}
+    />
+  );
+}

@@ -1,0 +1,90 @@
+import type { ComponentChildren } from "preact";
+import type { Study } from "../../api/client";
+import type { Fairness } from "../../api/questions";
+import { hoveredArea } from "../../state/fairness";
+import * as words from "../../words";
+
+type Row = Fairness["everyone"];
+
+interface Props {
+  study: Study;
+  found: Fairness;
+  hasPlan: boolean;
+}
+
+export function FairnessTables({ study, found, hasPlan }: Props) {
+  const rows = [...found.groups, found.everyone];
+  const most = Math.max(...rows.flatMap(({ today, planned }) => [today, planned])) || 1;
+  const reach = (value: number) => words.formatNumber(value);
+  const name = (row: Row) => (row === found.everyone ? "Everyone" : row.group);
+  const table = (caption: string, columns: Record<string, (row: Row) => string>, bar?: boolean) => (
+    <table class="table shares">
+      <caption>{caption}</caption>
+      <thead>
+        <tr>
+          <th>{words.describeColumn(found.by) || "Group"}</th>
+          {Object.keys(columns).map((title) => (
+            <th key={title} class="figure">
+              {title}
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody onMouseLeave={() => (hoveredArea.value = undefined)}>
+        {rows.map((row, index) => (
+          <tr key={index} onMouseEnter={() => (hoveredArea.value = row.group)}>
+            <th scope="row">
+              {name(row)} {bar && <Bar today={row.today / most} planned={row.planned / most} />}
+            </th>
+            {Object.values(columns).map((write, column) => (
+              <td key={column} class="figure">
+                {write(row)}
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+  const inReach = `${words.capitalize(words.describeZoneUnit(found))}, on average`;
+  const cutOff = `Cut off: ${found.people} who reach under ${reach(found.threshold)} ${found.what}`;
+  const before = (row: Row) => words.formatShare(row.below_today);
+
+  if (!hasPlan) {
+    return table(inReach, { Today: (row) => reach(row.today), "Cut off": before }, true);
+  }
+  const gains = {
+    Today: (row: Row) => reach(row.today),
+    Planned: (row: Row) => reach(row.planned),
+    Change: (row: Row) => words.formatPercent(row.percent) ?? words.formatSigned(row.change),
+  };
+  const shares = {
+    "Of people": (row: Row) => words.formatShare(row.people / (found.everyone.people || 1)),
+    "Of gain": (row: Row) =>
+      row.share_of_gain === null ? "–" : words.formatShare(row.share_of_gain),
+    ...(found.groups.some(({ spend }) => spend !== null) && {
+      [`Spent, ${study.cost_unit}`]: ({ spend }: Row) =>
+        spend === null ? "" : words.formatCost(spend),
+    }),
+  };
+  return (
+    <>
+      <p>{found.sentence}</p>
+      {table(inReach, gains, true)}
+      {table(cutOff, { Today: before, Planned: (row) => words.formatShare(row.below_planned) })}
+      {found.groups.length > 0 && table("Each one’s share", shares)}
+    </>
+  );
+}
+
+function Bar({ today, planned }: { today: number; planned: number }): ComponentChildren {
+  return (
+    <span class="gain-bar">
+      <span style={{ width: `${100 * Math.min(today, planned)}%` }} />
+      <span
+        class={planned < today ? "lost" : "gained"}
+        style={{ width: `${100 * Math.abs(planned - today)}%` }}
+      />
+    </span>
+  );
+}

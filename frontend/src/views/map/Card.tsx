@@ -1,0 +1,32 @@
+import { X } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { select } from "../../state/route";
+import { IconButton } from "../../ui/IconButton";
+import { useKeys } from "../../ui/useKeys";
+
+interface Props {
+  /** What kind of thing is selected. */
+  label: string;
+  title: string;
+  subtitle?: string;
+  children: ComponentChildren;
+}
+
+/** The card over the map for whatever is selected. */
+export function Card({ label, title, subtitle, children }: Props) {
+  useKeys(({ key }) => {
+    if (key === "Escape") select({});
+  });
+  return (
+    <section class="map-card floating stack" aria-label={label}>
+      <header>
+        <div class="grow">
+          <h2>{title}</h2>
+          {subtitle && <p class="hint">{subtitle}</p>}
+        </div>
+        <IconButton icon={X} label="Close" onClick={() => select({})} />
+      </header>
+      {children}
+    </section>
+  );
+}

@@ -1,0 +1,81 @@
+import { useEffect } from "preact/hooks";
+import { lookAt } from "../../map/camera";
+import { readLines } from "../../map/shapes";
+import { destination, reach, ride } from "../../state/explain";
+import { zones } from "../../state/layers";
+import { isEmpty } from "../../state/proposal";
+import { select } from "../../state/route";
+import { settled } from "../../state/shown";
+import { Answer } from "../../ui/Answer";
+import { Facts } from "../../ui/Facts";
+import { count, formatLength, formatNumber } from "../../words";
+import { Card } from "./Card";
+
+type Ride = NonNullable<typeof ride.data.value>;
+
+/** What one zone can reach or, once a second is chosen, the ride between them. */
+export function ZoneCard({ zone }: { zone: string }) {
+  const people = zones.data.value?.get(zone)?.population;
+  if (destination.value) {
+    return (
+      <Card
+        label="Route"
+        title="The ride between them"
+        subtitle={`Zone ${zone} to zone ${destination.value}`}
+      >
+        <Answer to={ride} doing="Finding the route">
+          {(found) => <RideStory found={found} />}
+        </Answer>
+        <button class="button" onClick={() => select({ zone: destination.value })}>
+          See the second zone’s reach
+        </button>
+      </Card>
+    );
+  }
+  return (
+    <Card
+      label="Selected zone"
+      title={`Zone ${zone}`}
+      subtitle={people ? count(Math.round(people), "resident") : undefined}
+    >
+      <Answer to={reach} doing={settled.value ? "Finding its reach" : "Waiting for the plan"}>
+        {({ sentence }) => <p>{sentence}</p>}
+      </Answer>
+      <p class="hint">Click a second zone for the route there, and what is in its way.</p>
+    </Card>
+  );
+}
+
+function describeRide(taken: Ride["today"]): string {
+  if (!taken) return "No low-stress route";
+  const trip = `${formatNumber(taken.minutes)} min, ${formatLength(taken.metres)}`;
+  return taken.in_time ? trip : `${trip}: too long`;
+}
+
+function RideStory({ found: { sentence, today, planned, barriers } }: { found: Ride }) {
+  const hasPlan = settled.value && !isEmpty(settled.value);
+  return (
+    <>
+      <p>{sentence}</p>
+      <Facts of={{ Today: describeRide(today), Planned: hasPlan && describeRide(planned) }} />
+      {barriers.length > 0 && (
+        <div>
+          <h3>In the way today</h3>
+          <ul class="list" aria-label="Barriers">
+            {barriers.map(({ kind, name, lts, removed, geometry }, index) => (
+              <li key={index}>
+                <button class="entry" onClick={() => lookAt([readLines(geometry)])}>
+                  <span class="two-lines grow">
+                    {name}
+                    <span class="hint">{kind === "street" ? `Stress ${lts}` : "No signal"}</span>
+                  </span>
+                  {removed && <span class="badge brand">Opened</span>}
+                </button>
+              </li>
+            ))}
+          </ul>
+        </div>
+      )}
+    </>
+  );
+}

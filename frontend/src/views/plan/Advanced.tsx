@@ -1,0 +1,56 @@
+import type { Config, Study } from "../../api/client";
+import { bindDraft, changeDraft, readDraft } from "../../state/draft";
+import { Disclosure } from "../../ui/Disclosure";
+import { NumberField, SelectField } from "../../ui/Field";
+import { describeCalmLimit, describeMeasure, describeOriginWeight } from "../../words";
+import { MethodSettings } from "../method/MethodSettings";
+
+export function Advanced({ study, config }: { study: Study; config: Config }) {
+  return (
+    <Disclosure title="Advanced settings">
+      <SelectField
+        label="Streets that count as low stress"
+        choices={["1", "2", "3"]}
+        describe={describeCalmLimit}
+        {...bindDraft(study, "max_lts")}
+      />
+      <SelectField
+        label="How destinations count"
+        choices={config.measures}
+        describe={describeMeasure}
+        {...bindDraft(study, "measure")}
+      />
+      {study.counts.trips === null && (
+        <SelectField
+          label="Whose access counts"
+          choices={["population", "equal"]}
+          describe={describeOriginWeight}
+          {...bindDraft(study, "origin_weight")}
+        />
+      )}
+      <MethodSettings
+        study={study}
+        config={config}
+        value={readDraft(study).method}
+        onChange={(method) => changeDraft(study, { method })}
+      />
+      <NumberField
+        label="Search for up to"
+        unit="seconds"
+        placeholder="Auto"
+        min={1}
+        {...bindDraft(study, "seconds")}
+      />
+      <div class="pair">
+        <NumberField
+          label="Independent runs"
+          whole
+          min={1}
+          max={16}
+          {...bindDraft(study, "seeds")}
+        />
+        <NumberField label="Random seed" whole {...bindDraft(study, "seed")} />
+      </div>
+    </Disclosure>
+  );
+}

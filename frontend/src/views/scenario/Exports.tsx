@@ -1,0 +1,85 @@
+import { Archive, Download, FileText, Link } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { bundleUrl, exportUrl, reportUrl } from "../../api/scenarios";
+import { divisions } from "../../state/fairness";
+import { links } from "../../state/route";
+import { toast } from "../../state/toast";
+import { SelectField } from "../../ui/Field";
+import { describeColumn } from "../../words";
+import type { ScenarioProps } from "./ScenarioPanel";
+
+const FORMATS = [
+  { format: "gpkg", name: "GeoPackage", use: "For QGIS and ArcGIS" },
+  { format: "geojson", name: "GeoJSON", use: "For web maps" },
+  { format: "shp", name: "Shapefile", use: "Zipped, for older GIS" },
+  { format: "xlsx", name: "Excel", use: "Tables, with each field explained" },
+  { format: "csv", name: "CSV", use: "One row for each project" },
+  { format: "json", name: "Plan file", use: "To score from the command line" },
+];
+
+export function Exports({ study, scenario }: ScenarioProps) {
+  const choices = divisions.value ?? [];
+  const [key, setKey] = useState<string>();
+  const chosen = choices.find((one) => one.key === key) ?? choices[0];
+  const address = new URL(links.scenario(study.id, scenario.id), location.href).href;
+  const copyLink = async () => {
+    try {
+      await navigator.clipboard.writeText(address);
+      toast.value = { text: "The link is copied." };
+    } catch {
+      toast.value = { text: `Copy this link: ${address}` };
+    }
+  };
+  return (
+    <>
+      <section class="stack tight" aria-label="Report">
+        <h3>For the council</h3>
+        <p class="hint">
+          A report to print or save as PDF: the map, the headline, the projects, their phases,
+          fairness, assumptions and data credits.
+        </p>
+        {chosen && choices.length > 1 && (
+          <SelectField
+            label="Show fairness by"
+            choices={choices.map((one) => one.key)}
+            describe={(key) => describeColumn(choices.find((one) => one.key === key)?.name ?? key)}
+            value={chosen.key}
+            onChange={setKey}
+          />
+        )}
+        <a
+          class="button primary"
+          href={reportUrl(study, scenario, chosen?.by)}
+          target="_blank"
+          rel="noopener"
+        >
+          <FileText size={16} /> Open the report
+        </a>
+      </section>
+      <section>
+        <h3>For GIS and spreadsheets</h3>
+        <ul class="list">
+          {FORMATS.map(({ format, name, use }) => (
+            <li key={format}>
+              <a class="entry" href={exportUrl(study, scenario, format)} download>
+                <span class="two-lines grow">
+                  {name} <span class="hint">{use}</span>
+                </span>
+                <Download size={16} />
+              </a>
+            </li>
+          ))}
+        </ul>
+      </section>
+      <section class="stack tight">
+        <h3>For colleagues</h3>
+        <button class="button" onClick={() => void copyLink()}>
+          <Link size={15} /> Copy a link to this scenario
+        </button>
+        <a class="button" href={bundleUrl(study)} download>
+          <Archive size={15} /> Download the study with all its scenarios
+        </a>
+      </section>
+    </>
+  );
+}

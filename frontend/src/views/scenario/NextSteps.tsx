@@ -1,0 +1,92 @@
+import { Columns3, PenLine, Pin, Scale, SlidersHorizontal, Sparkles } from "lucide-preact";
+import type { LucideIcon } from "lucide-preact";
+import { improveScenario } from "../../api/scenarios";
+import { canEdit } from "../../state/access";
+import { changeDraft, copyToDraft, setRule } from "../../state/draft";
+import { editScenario } from "../../state/proposal";
+import { goTo, links } from "../../state/route";
+import { scenarios } from "../../state/store";
+import { toast } from "../../state/toast";
+import { Notice } from "../../ui/Notice";
+import { useAction } from "../../ui/useAction";
+import { count, describeCost } from "../../words";
+import type { ScenarioProps } from "./ScenarioPanel";
+
+/** What can be done with a finished scenario. Each leaves the scenario itself as it is. */
+export function NextSteps({ study, scenario }: ScenarioProps) {
+  const { id, result, optimize } = scenario;
+  const improving = useAction(async (fresh: boolean) => {
+    const made = await improveScenario(study.id, id, { fresh });
+    scenarios.reload();
+    goTo(fresh ? links.compare(study.id, id, made.id) : links.scenario(study.id, made.id));
+  });
+  const edit = () => {
+    editScenario(scenario);
+    goTo(links.draw(study.id));
+  };
+  const adjust = () => {
+    copyToDraft(study, scenario);
+    goTo(links.plan(study.id));
+  };
+  const keep = () => {
+    if (!result) return;
+    adjust();
+    setRule(study, result.projects, "keep");
+    if (!optimize) changeDraft(study, { budget: "", signal_budget: String(result.signal_cost) });
+    const kept = `${count(result.projects.length, "project")} kept`;
+    toast.value = {
+      text: `${kept}. Set a budget above their ${describeCost(result.cost, study)}.`,
+    };
+  };
+  const step = (Icon: LucideIcon, label: string, title: string, onClick: () => void) => (
+    <button class="button" title={title} disabled={improving.busy} onClick={onClick}>
+      <Icon size={15} /> {label}
+    </button>
+  );
+  const mayPlan = canEdit.value;
+  const canImprove = mayPlan && result && result.cost + result.signal_cost > 0;
+
+  return (
+    <>
+      <div class="steps">
+        {canImprove &&
+          !optimize &&
+          step(
+            Scale,
+            "Compare with the best plan at this cost",
+            "Search afresh with the same money",
+            () => improving.run(true),
+          )}
+        {mayPlan &&
+          optimize &&
+          step(
+            SlidersHorizontal,
+            "Adjust and plan again",
+            "Copy its settings into a new search",
+            adjust,
+          )}
+        {canImprove &&
+          step(
+            Sparkles,
+            "Improve this plan",
+            "Swap projects for better ones at the same cost",
+            () => improving.run(false),
+          )}
+        {mayPlan &&
+          result &&
+          step(
+            Pin,
+            "Keep and add more",
+            "Keep these projects, and optimize the rest of a larger budget",
+            keep,
+          )}
+        {result && step(PenLine, "Edit on the map", "Add and remove projects by hand", edit)}
+        {result &&
+          step(Columns3, "Compare", "Set it beside other scenarios", () =>
+            goTo(links.compare(study.id, id)),
+          )}
+      </div>
+      <Notice tone="error">{improving.error}</Notice>
+    </>
+  );
+}
