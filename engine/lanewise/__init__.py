@@ -2,12 +2,16 @@
 
 from lanewise.access import Headline, Score, score
 from lanewise.errors import LanewiseError, PlanError, StudyError
+from lanewise.ingest import import_study
+from lanewise.learn import FEATURES, SAMPLERS
 from lanewise.optimize import METHODS, Area, Progress, Result, plan
 from lanewise.study import Plan, Study, load, save
 from lanewise.study.demo import make_demo_town
 
 __all__ = [
+    "FEATURES",
     "METHODS",
+    "SAMPLERS",
     "Area",
     "Headline",
     "LanewiseError",
@@ -18,6 +22,7 @@ __all__ = [
     "Score",
     "Study",
     "StudyError",
+    "import_study",
     "load",
     "make_demo_town",
     "plan",

@@ -5,6 +5,8 @@ import sys
 import typer
 
 from lanewise.errors import LanewiseError
+from lanewise_backend.cli.admin import backup, migrate, restore, users
+from lanewise_backend.cli.import_ import import_
 from lanewise_backend.cli.plan import plan
 from lanewise_backend.cli.score import score
 from lanewise_backend.cli.serve import serve, worker
@@ -16,10 +18,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("import")(import_)
 app.command()(score)
 app.command()(plan)
 app.command()(serve)
 app.command()(worker)
+app.command()(migrate)
+app.command()(backup)
+app.command()(restore)
+app.add_typer(users, name="users")
 
 
 def main() -> None:

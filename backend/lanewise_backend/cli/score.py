@@ -1,5 +1,6 @@
 """`lanewise score`."""
 
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -7,6 +8,8 @@ from typing import Annotated
 import typer
 
 import lanewise
+from lanewise.access.scoring import choose_measure
+from lanewise.workbench import Proposal, load_proposal, score_proposal
 from lanewise_backend.cli import output
 
 
@@ -14,14 +17,24 @@ def score(
     study: Annotated[Path, typer.Argument(help="A study folder.")],
     projects: Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")] = "",
     signals: Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")] = "",
+    plan: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An exported .json or .geojson plan, with its settings."),
+    ] = None,
     measure: output.Measure = None,
     opportunity: output.Opportunity = None,
     as_json: output.AsJson = False,
 ) -> None:
     """Score today's streets, or a plan, on all trips."""
     loaded, started = lanewise.load(study), monotonic()
-    ids = output.split_ids(projects), output.split_ids(signals)
-    scored = lanewise.score(loaded, *ids, measure=measure, opportunity=opportunity)
+    saved, settings = load_proposal(plan) if plan else (Proposal(), {})
+    loaded = choose_measure(loaded.with_settings(**settings), measure, opportunity)
+    proposal = replace(
+        saved,
+        projects=(*saved.projects, *output.split_ids(projects)),
+        signals=(*saved.signals, *output.split_ids(signals)),
+    )
+    scored = score_proposal(loaded, proposal)
     if as_json:
         output.print_json(scored, seconds=monotonic() - started)
     else:

@@ -9,6 +9,9 @@ from typing import Any
 from lanewise.access import Score
 from lanewise.access.scoring import choose_measure, list_ids, score_upgrades
 from lanewise.errors import PlanError
+from lanewise.learn import Store
+from lanewise.optimize.augmented import SAMPLED_METHODS, Sampling, plan_sampled
+from lanewise.optimize.exact import FORMULATIONS, SOLVERS, bound_score, plan_exact
 from lanewise.optimize.greedy import plan_greedy
 from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.request import Area, GroupWeights, pose_problem
@@ -17,8 +20,8 @@ from lanewise.optimize.warm_up import warm_up
 from lanewise.optimize.watch import Progress, Watch
 from lanewise.study import Plan, Study
 
-METHODS = ("auto", "search", "greedy", "greedy-gain")
-SEARCH_SECONDS = 60.0
+METHODS = ("auto", "search", *SAMPLED_METHODS, "exact", "greedy", "greedy-gain")
+USUAL_SECONDS = {"search": 60.0, "exact": 600.0, **dict.fromkeys(SAMPLED_METHODS, 60.0)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,17 @@ def plan(
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
+    bound_seconds: float | None = None,
+    sample: float | None = None,
+    sampler: str | None = None,
+    features: str | None = None,
+    repeats: int | None = None,
+    neighbours: int | None = None,
+    loss_limit: float | None = None,
+    prove: bool | None = None,
+    store: Store | None = None,
+    solver: str | None = None,
+    formulation: str | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Result:
@@ -65,8 +79,14 @@ def plan(
 
     Each run of touching projects takes `site_cost` from the budget. `group_weights`, such as
     `{"quintile": {"5": 2}}`, steer the choice by a column of the zones; the score stays unweighted.
+
+    `bound_seconds` go afterwards to an upper bound on any plan's score. `sample` to `prove` are
+    for the sampled methods (see `Sampling`), which keep what they learn in `store`, by default
+    the user's cache. `solver` and `formulation` are for exact solving.
     """
-    _check_options(method, seconds, iterations, seed)
+    _check_options(method, solver, formulation, (seconds, bound_seconds), iterations, seed)
+    sampling = Sampling(sample, sampler, features, repeats, neighbours, loss_limit, prove)
+    sampling.check_method(method)
     study = choose_measure(study, measure, opportunity)
     problem = pose_problem(
         study,
@@ -80,8 +100,8 @@ def plan(
     )
     starts = [] if start is None else [_read_start(problem, start)]
     method = "search" if method == "auto" else method
-    if method == "search" and seconds is None and iterations is None:
-        seconds = SEARCH_SECONDS
+    if seconds is None and (iterations is None or method == "exact"):
+        seconds = USUAL_SECONDS.get(method)
 
     watch = Watch(
         seconds, cancelled=cancelled, progress=progress, score=partial(score_upgrades, study)
@@ -90,30 +110,56 @@ def plan(
         watch.report("Getting ready")
         warm_up()
     if not len(problem.candidates):
-        found = Found(problem.kept, notes=("Nothing more fits beside the kept projects.",))
+        only = problem.score(problem.kept)
+        found = Found(problem.kept, only, ("Nothing more fits beside the kept projects.",))
     elif method == "search":
         found = plan_search(problem, watch, seed=seed, iterations=iterations, starts=starts)
+    elif method == "exact":
+        how = {"formulation": formulation or "auto", "solver": solver or "auto"}
+        found = plan_exact(problem, watch, seed=seed, starts=starts, **how)
+    elif method in SAMPLED_METHODS:
+        searching: dict[str, Any] = {"seed": seed, "iterations": iterations, "starts": starts}
+        found = plan_sampled(
+            problem, watch, method, sampling, solver=solver, store=store, **searching
+        )
     else:
         found = plan_greedy(problem, watch, per_cost=method == "greedy")
 
     took = watch.seconds
     scored = score_upgrades(study, found.upgrades)
+    bounds = [] if found.bound is None else [found.bound]
+    if bound_seconds and not group_weights and watch.stopped != "cancelled":
+        proving = Watch(bound_seconds, cancelled=cancelled, progress=progress)
+        bounds.append(bound_score(problem, proving))
     return Result(
         **vars(scored),
         method=method,
         seconds=took,
         stopped=watch.stopped,
-        bound=None if group_weights else found.bound,
+        bound=max(min(bounds), scored.score) if bounds and not group_weights else None,
         notes=found.notes + _explain_no_gain(scored, watch),
         details=found.details,
     )
 
 
-def _check_options(method: str, seconds: float | None, iterations: int | None, seed: int) -> None:
-    if method not in METHODS:
-        raise PlanError(f"There is no method '{method}'. Use one of: {', '.join(METHODS)}.")
-    if seconds is not None and not (isfinite(seconds) and seconds > 0):
-        raise PlanError(f"The time limit is {seconds:g} seconds. Give a number above 0.")
+def _check_options(
+    method: str,
+    solver: str | None,
+    formulation: str | None,
+    time_limits: Iterable[float | None],
+    iterations: int | None,
+    seed: int,
+) -> None:
+    for name, asked, known in (
+        ("method", method, METHODS),
+        ("solver", solver or "auto", SOLVERS),
+        ("formulation", formulation or "auto", FORMULATIONS),
+    ):
+        if asked not in known:
+            raise PlanError(f"There is no {name} '{asked}'. Use one of: {', '.join(known)}.")
+    for seconds in time_limits:
+        if seconds is not None and not (isfinite(seconds) and seconds > 0):
+            raise PlanError(f"The time limit is {seconds:g} seconds. Give a number above 0.")
     for name, number in (("iteration limit", iterations or 0), ("seed", seed)):
         if number < 0:
             raise PlanError(f"The {name} is {number}. Give a whole number of 0 or more.")
