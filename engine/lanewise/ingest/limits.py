@@ -4,7 +4,8 @@ from lanewise.errors import StudyError
 
 LIMITS = {
     "bytes in a file": 2_000_000_000,
-    "bytes unpacked": 8_000_000_000,
+    "bytes unpacked": 4_000_000_000,
+    "bytes in a table": 1_000_000_000,
     "files in an archive": 10_000,
     "cells in a sheet": 100_000_000,
     "street lines": 5_000_000,

@@ -63,6 +63,8 @@ class Options:
     credits: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.criteria, Mapping):
+            raise StudyError('The criteria must be one object, like {"speed_over_limit_kmh": 5}.')
         for key, choices in CHOICES.items():
             if getattr(self, key) not in choices:
                 listed = " or ".join(repr(choice) for choice in choices if choice)

@@ -55,7 +55,10 @@ def import_study(
 
 def _build(inputs: Inputs, options: Options, step: OnStep) -> Study:
     report = Report(credits=list(options.credits))
-    report.notes += [note for layer in inputs.layers for note in layer.table.notes]
+    for layer in inputs.layers:
+        report.notes += layer.table.notes
+        if roles := [f"{role} is '{column}'" for role, column in layer.roles.items()]:
+            report.notes.append(f"Columns of {layer.file}: {', '.join(roles)}.")
     # Zones come first so that a mistake in them shows before the long step.
     zones = join_zones(inputs.zones, options, report) if inputs.zones else None
     if zones:
@@ -122,4 +125,6 @@ def _tidy_numbers(zones: pd.DataFrame) -> pd.DataFrame:
 
 def _make_name(file: str) -> str:
     words = re.sub(r"[_\-\s]+", " ", file.split(".")[0]).removesuffix(" latest").strip()
+    if len(words) <= 3:  # such as dc or nyc
+        words = words.upper()
     return (words.title() if words.islower() else words) or "Imported study"

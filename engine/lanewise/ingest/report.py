@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-MAP_FEATURES = 500  # of each kind, so that the report stays small enough to keep with the study
+MAP_FEATURES = 300  # of each kind, so that the report stays small enough to keep with the study
 
 
 @dataclass

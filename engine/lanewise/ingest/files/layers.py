@@ -134,8 +134,8 @@ def open_layer(path: FilePath, role: str, options: Options, scratch: Path) -> La
     if kind in ("pbf", "osm"):
         return OsmFile(file, source, kind)
     limit = "zone rows" if role == "zones" else "street lines"
+    check_limit(limit if kind == "gdal" else "bytes in a table", size, file)
     if kind == "gdal":
-        check_limit(limit, size, file)
         layer = source.stem if source.suffix == ".shp" else name
         features = gis.read_gdal_layer(source, layer, file, options.encoding)
     elif kind == "geojson":

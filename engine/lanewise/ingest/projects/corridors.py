@@ -11,7 +11,8 @@ from lanewise.ingest.geometry import label_groups, measure_along_axis
 from lanewise.ingest.streets.carriageways import Pairs
 from lanewise.ingest.streets.network import Network
 
-SHORTEST_METRES = 250  # a shorter stretch is built with its neighbour
+SHORTEST_METRES = 250  # a shorter stretch is built with the next on its street
+BLOCK_METRES = 100  # and one shorter than this, with any that it touches
 LONGEST_METRES = 2500
 GAP_METRES = 150  # a short stretch with no neighbour joins one this near
 SLIVER_METRES = 50
@@ -96,15 +97,19 @@ def _absorb_short(
         size, short = heapq.heappop(queue)
         if size != length[short] or size >= SHORTEST_METRES or not gaps[short]:
             continue
-        near, own = gaps.pop(short), name[short]
+        near, own = gaps[short], name[short]
+        fits = [g for g in near if size < BLOCK_METRES or not own or name[g] in (own, "")]
+        if not fits:
+            continue
+        del gaps[short]
         into = min(
-            near, key=lambda g: (near[g] > 0, not own or name[g] != own, near[g], length[g], g)
+            fits, key=lambda g: (near[g] > 0, not own or name[g] != own, near[g], length[g], g)
         )
         for other, gap in near.items():
             del gaps[other][short]
             if other != into:
                 gaps[into][other] = gaps[other][into] = min(gap, gaps[into].get(other, gap))
-        if size > length[into]:
+        if own and (size > length[into] or not name[into]):
             name[into] = own
         length[into] += size
         merged.append((short, into))
@@ -115,7 +120,7 @@ def _absorb_short(
 def _measure_gaps(
     network: Network, arms: pd.DataFrame, is_short: np.ndarray
 ) -> dict[int, dict[int, float]]:
-    """Return the metres between each short stretch and those it touches or, on its street, nears."""
+    """Return the metres from each short stretch to those it touches or, on its street, nears."""
     arms = arms.drop_duplicates(["group", "node"])
     group, node, name = (arms[key].to_numpy() for key in ("group", "node", "name"))
     points = np.asarray(shapely.points(network.nodes[["x", "y"]].to_numpy()[node]))

@@ -18,8 +18,9 @@ def name_projects(network: Network, group: np.ndarray) -> list[str]:
     names = network.links["name"].to_numpy(dtype=object)
     classes = network.links["road_class"].to_numpy(dtype=object)
     xy = network.nodes[["x", "y"]].to_numpy()
-    named = np.repeat(np.flatnonzero(names != ""), 2)
-    corners = KDTree(xy[network.ends[names != ""].ravel()])
+    is_landmark = (names != "") & (network.links["form"] != "ramp").to_numpy()
+    named = np.repeat(np.flatnonzero(is_landmark), 2)
+    corners = KDTree(xy[network.ends[is_landmark].ravel()])
 
     def find_cross_street(place: np.ndarray, taken: set[str]) -> str:
         arms = [

@@ -83,7 +83,7 @@ def join_lines(
         if len(places):
             report.notes.append(
                 f"The lines are not split at junctions, so they were joined at "
-                f"{count(len(places), 'crossing')}, but not at bridges or tunnels that the file marks."
+                f"{count(len(places), 'crossing')}, but not at marked bridges or tunnels."
             )
     elif len(places := places[rideable[points.line[one]] & rideable[points.line[other]]]):
         report.notes.append(

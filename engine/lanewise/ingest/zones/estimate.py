@@ -1,6 +1,7 @@
 """A grid of zones for a city with no zones file, from its buildings and places or its streets."""
 
 from array import array
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -39,10 +40,7 @@ def estimate_zones(network: Network, source: OsmFile | None, report: Report) -> 
     """Return square zones with rough counts of residents and, where places are mapped, jobs."""
     sites, buildings = _read_sites(source) if source else (np.empty((0, 4)), 0)
     sites[:, :2] = network.plane.to_metres(sites[:, :2])
-    is_lived_on = network.links["road_class"].isin(("residential", "living_street")).to_numpy()
-    if not is_lived_on.any():
-        is_lived_on = network.is_low if network.is_low.any() else network.is_high
-    shapes = network.shapes[is_lived_on]
+    shapes = network.shapes[_find_home_streets(network)]
     basis = "OpenStreetMap's buildings and places"
     if not buildings or buildings < LEAST_BUILDINGS_PER_KM * shapely.length(shapes).sum() / 1000:
         line, along, metres = sample_lines(shapes, 100)
@@ -65,6 +63,15 @@ def estimate_zones(network: Network, source: OsmFile | None, report: Report) -> 
         f"{basis}. Import census zones before quoting any figure."
     )
     return Zones("the estimated grid", rows, squares)
+
+
+def _find_home_streets(network: Network) -> np.ndarray:
+    """Go by road class where there is one, and else by having a name, as forest tracks do not."""
+    rideable = network.is_low | network.is_upgradable
+    is_local = network.links["road_class"].isin(("residential", "living_street")).to_numpy()
+    is_named = (network.links["name"] != "").to_numpy()
+    choices = (rideable & is_local, rideable & is_named, rideable)
+    return next(links for links in choices if links.sum() >= rideable.sum() / 10)
 
 
 def _sum_cells(sites: np.ndarray, side: float) -> pd.DataFrame:
@@ -99,6 +106,6 @@ def _measure_footprint(ring: list[tuple[float, float]]) -> float:
     lon, lat = ring[0]
     twice = sum(
         (x - lon) * (next_y - lat) - (next_x - lon) * (y - lat)
-        for (x, y), (next_x, next_y) in zip(ring, ring[1:], strict=False)
+        for (x, y), (next_x, next_y) in pairwise(ring)
     )
     return abs(twice) / 2 * METRES_PER_DEGREE**2 * np.cos(np.radians(lat))

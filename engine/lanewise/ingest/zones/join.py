@@ -37,7 +37,7 @@ def join_zones(layers: list[Layer], options: Options, report: Report) -> Zones:
         values = values.rename(columns={c: f"{c} {stem}" for c in values if c in rows})
         rows = pd.concat([rows, values.reindex(rows.index)], axis=1)
     report.drop("shape", "no row in the joined tables", (~is_listed).sum())
-    rows = rows.fillna({role: 0 for role in COUNTED}).drop(columns=key or [], errors="ignore")
+    rows = rows.fillna(dict.fromkeys(COUNTED, 0)).drop(columns=key or [], errors="ignore")
     rows.insert(0, "zone", _read_ids(base, key, report))
     return Zones(base.file, rows[is_listed], shapes[is_listed])
 

@@ -38,7 +38,7 @@ def snap_zones(zones: Zones, network: Network, options: Options, report: Report)
     is_far = ~np.isin(np.arange(len(rows)), zone)
     why = f"more than {options.snap_metres:,.0f} m from a connected street"
     _leave_out(rows[is_far], why, report)
-    report.figures["far_zones"] = rows["zone"][is_far].tolist()[:10_000]
+    report.figures["far_zones"] = rows["zone"][is_far].tolist()[:5000]
     labels = [f"Zone {name}: {why}" for name in rows["zone"][is_far]]
     report.draw("far zone", centres[is_far], labels)
 

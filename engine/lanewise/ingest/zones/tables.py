@@ -18,7 +18,7 @@ COUNTED = ("population", "jobs")
 
 @dataclass(frozen=True)
 class Zones:
-    """`rows` has `zone`, then amounts and groups. `shapes` are in degrees, or None if unknown."""
+    """`rows` has `zone`, then amounts and groups. `shapes` are in degrees, or None."""
 
     file: str
     rows: pd.DataFrame
@@ -64,8 +64,8 @@ def _read_count(layer: Layer, column: str, role: str, report: Report) -> pd.Seri
             f"{layer.file}, row {row}, field '{column}': {amounts[row]:g} is below 0. "
             "Correct it, or empty the cell."
         )
-    if column.casefold() != role:
-        report.notes.append(f"{layer.file}: {role} taken from the column {column}.")
+    if role == "population" and column.casefold() == "c000":
+        report.notes.append(f"{layer.file} counts workers by home, so residents are workers.")
     if blanks := amounts.isna().sum():
         report.notes.append(f"{layer.file}: {count(blanks, 'blank cell')} in {column} taken as 0.")
     return amounts.fillna(0)

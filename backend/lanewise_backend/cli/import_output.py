@@ -1,0 +1,84 @@
+"""What `lanewise import` prints and asks."""
+
+import json
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
+
+import typer
+from rich.console import Console
+from rich.markup import escape
+
+from lanewise import StudyError
+
+if TYPE_CHECKING:
+    from lanewise.ingest.options import Files, Options
+
+Step = Callable[[str, float], None]
+
+
+def say(text: str = "", *, file: TextIO | None = None) -> None:
+    """Text from users' files must not steer the terminal."""
+    print("".join(letter if letter.isprintable() else " " for letter in text), file=file)
+
+
+@contextmanager
+def show_steps() -> Iterator[Step]:
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda stage, fraction: None
+        return
+    with console.status("Starting") as status:
+        yield lambda stage, fraction: status.update(escape(stage))
+
+
+def ask_for_crs(files: "Files", options: "Options") -> dict[str, str]:
+    from lanewise.ingest.preview import preview_file
+
+    answers = {}
+    for role, path in files.list_paths():
+        preview = preview_file(path, role, options)
+        if preview.needs_crs:
+            say(preview.problem or "", file=sys.stderr)
+            answers[Path(path).name] = typer.prompt("EPSG code", err=True)
+    return answers
+
+
+def print_previews(files: "Files", options: "Options", *, as_json: bool) -> None:
+    from lanewise.ingest.preview import preview_file
+
+    previews = [preview_file(path, role, options) for role, path in files.list_paths()]
+    if as_json:
+        print(json.dumps({"files": [asdict(preview) for preview in previews]}))
+    for preview in [] if as_json else previews:
+        facts = (preview.kind, f"{preview.rows:,} rows" if preview.rows else "", preview.crs)
+        say(f"{preview.file} ({preview.input}): {', '.join(filter(None, facts))}")
+        role_of = {column: role for role, column in preview.roles.items()}
+        for at, column in enumerate(preview.columns):
+            cells = " | ".join(row[at][:20] for row in preview.sample[:3])
+            say(f"  {role_of.get(column, ''):<13}{column[:28]:<30}{cells}")
+        for note in preview.notes:
+            say(f"  {note}")
+        say()
+    if problems := [preview.problem for preview in previews if preview.problem]:
+        raise StudyError(" ".join(problems))
+
+
+def print_report(report: dict[str, Any], folder: str) -> None:
+    for sentence in report["summary"]:
+        say(sentence)
+    dropped = [item["sentence"] for item in report["dropped"]]
+    for title, sentences in (("Notes", report["notes"]), ("Left out", dropped)):
+        if sentences:
+            print(f"\n{title}:")
+        for sentence in sentences:
+            say(f"  {sentence}")
+    if far := report["figures"]["far_zones"]:
+        more = "; study.json lists more" * (len(far) > 10)
+        say(f"  Zones too far from a street: {', '.join(far[:10])}{more}.")
+    print()
+    say(f"Saved in {folder}. To see it on a map: lanewise serve --load {shlex.quote(folder)}")

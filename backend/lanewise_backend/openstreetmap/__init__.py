@@ -1,0 +1,1 @@
+"""A city by its name or a rectangle, from OpenStreetMap's Nominatim and Overpass services."""

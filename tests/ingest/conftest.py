@@ -1,0 +1,1 @@
+from tests.ingest.mocks import mock_service  # noqa: F401

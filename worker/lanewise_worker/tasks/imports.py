@@ -1,0 +1,60 @@
+"""Making a study from uploads, or from a download."""
+
+from concurrent.futures import CancelledError
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from lanewise import Study
+from lanewise_backend.config import read_config
+from lanewise_backend.jobs.attempt import Attempt
+from lanewise_backend.store.blobs import Shelf
+from lanewise_backend.store.studies import store_study
+from lanewise_backend.store.tables import Json
+from lanewise_backend.store.uploads import fetch_upload
+from lanewise_worker.tasks import task
+
+SINGLE_FILES = ("streets", "boundary", "signals", "projects")
+
+
+@task("import")
+def run_import(attempt: Attempt) -> Json:
+    try:
+        with TemporaryDirectory(prefix="lanewise-") as scratch:
+            study = _make_study(attempt, Path(scratch))
+    except CancelledError:
+        return {}
+    with attempt.sessions() as session:
+        record, _ = store_study(session, study, owner_id=attempt.job.user_id)
+        return {"study_id": record.id}
+
+
+def _make_study(attempt: Attempt, scratch: Path) -> Study:
+    from lanewise.ingest import import_study
+    from lanewise.ingest.options import read_options
+    from lanewise_backend.openstreetmap.overpass import download_area
+
+    def step(stage: str, fraction: float) -> None:
+        if attempt.stop.is_set():
+            raise CancelledError
+        attempt.stage, attempt.fraction = stage, 0.8 * fraction
+
+    given = attempt.job.arguments
+    with attempt.sessions() as session:
+        shelf = Shelf(session, user_id=attempt.job.user_id)
+        files = {
+            key: fetch_upload(shelf, given[key], scratch) for key in SINGLE_FILES if given[key]
+        }
+        zones = [fetch_upload(shelf, upload_id, scratch) for upload_id in given["zones"]]
+    if "outline" in given:
+        streets, boundary = download_area(
+            given["outline"],
+            scratch,
+            read_config().overpass_url,
+            buffer_metres=read_options(given["options"]).buffer_metres,
+            with_sites=not zones,
+            progress=step,
+        )
+        files = {"streets": streets, "boundary": boundary, **files}
+    study = import_study(zones=zones, progress=step, **files, **given["options"])
+    step("Saving the study", 1)
+    return study
