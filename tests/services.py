@@ -55,6 +55,7 @@ class Service:
 
     def launch(self, command, **options):
         with self._log.open("ab") as log:
+            self.log_start = len(self.log())
             command = [str(word) for word in command]
             self.process = subprocess.Popen(command, stdout=log, stderr=log, **options)
         wait_for(self._is_up)

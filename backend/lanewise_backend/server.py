@@ -15,9 +15,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 import lanewise
-from lanewise import Study
 from lanewise_backend.api.app import create_app
-from lanewise_backend.api.archives import read_upload
+from lanewise_backend.api.routes.studies import store_upload
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
 from lanewise_backend.jobs.broker import make_celery
@@ -97,7 +96,7 @@ def _prepare_store(config: Config, studies: Sequence[Path]) -> None:
         with make_sessions(engine)() as session:
             _check_people(session, config)
             for path in studies:
-                record, is_new = store_study(session, _read_study(path, config))
+                record, is_new = _load(session, path, config)
                 _tell(config, f"{record.name} is {'now' if is_new else 'already'} stored.")
             if not session.scalar(select(StudyRecord.id).limit(1)):
                 store_study(session, lanewise.make_demo_town(), everyone="editor")
@@ -113,8 +112,8 @@ def _check_people(session: Session, config: Config) -> None:
         _tell(config, "There is no administrator. Make one: lanewise users add NAME --admin")
 
 
-def _read_study(path: Path, config: Config) -> Study:
+def _load(session: Session, path: Path, config: Config) -> tuple[StudyRecord, bool]:
     if path.suffix.lower() != ".zip" or not path.is_file():
-        return lanewise.load(path)
+        return store_study(session, lanewise.load(path))
     with path.open("rb") as file:
-        return read_upload([(path.name, file)], max_bytes=config.max_unpacked_bytes)
+        return store_upload(session, [(path.name, file)], config)

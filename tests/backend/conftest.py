@@ -1,9 +1,8 @@
 import pytest
-from fastapi.testclient import TestClient
 
-from lanewise_backend.api.app import create_app
 from lanewise_backend.config import read_config
 from lanewise_backend.store.database import connect, make_sessions, migrate
+from tests.backend.clients import open_client
 from tests.backend.towns import list_files, make_village
 from tests.services import deployment, postgres, redis_server, server  # noqa: F401
 
@@ -29,7 +28,7 @@ def sessions(engine):
 @pytest.fixture
 def client(config, engine):
     """The API in this process, with no worker."""
-    with TestClient(create_app(config), base_url="http://127.0.0.1/api/v1") as client:
+    with open_client(config) as client:
         yield client
 
 

@@ -7,6 +7,7 @@ from lanewise_backend.api import page
 from lanewise_backend.api.app import create_app
 from lanewise_backend.config import read_config
 from lanewise_backend.errors import SetupError
+from tests.backend import clients
 from tests.backend.towns import list_files, make_village
 from tests.services import find_free_port
 
@@ -15,12 +16,13 @@ IDLE = {"status": "degraded", "database": True, "broker": True, "workers": 0, "g
 
 
 def open_client(deployment, **env):
-    app = create_app(read_config(env=deployment.env | env))
-    return TestClient(app, base_url="http://127.0.0.1")
+    return clients.open_client(read_config(env=deployment.env | env), base_url="http://127.0.0.1")
 
 
 def test_health_and_config(client):
-    assert client.get("/health").json() == IDLE
+    health = client.get("/health").json()
+    assert health.pop("detail").startswith("No worker is running")
+    assert health == IDLE
     config = client.get("/config").json()
     assert config["tile_url"] == config["tile_attribution"] == ""
     assert "greedy" in config["methods"]
@@ -31,6 +33,7 @@ def test_without_a_broker_jobs_are_still_taken(deployment, engine):
     closed = f"redis://127.0.0.1:{find_free_port()}"
     with open_client(deployment, LANEWISE_BROKER_URL=closed) as client:
         health = client.get("/api/v1/health").json()
+        assert health.pop("detail").startswith("The broker is not answering")
         assert health == IDLE | {"broker": False}
         study = client.post("/api/v1/studies", files=list_files(make_village())).json()["id"]
         reply = client.post(f"/api/v1/studies/{study}/scenarios", json={"optimize": {"budget": 2}})
@@ -41,19 +44,17 @@ def test_without_a_broker_jobs_are_still_taken(deployment, engine):
 def test_without_a_database_the_answer_is_503(deployment):
     closed = f"postgresql://127.0.0.1:{find_free_port()}/none"
     with open_client(deployment, LANEWISE_DATABASE_URL=closed) as client:
-        assert client.get("/api/v1/health").json()["database"] is False
+        health = client.get("/api/v1/health")
+        assert (health.status_code, health.json()["database"]) == (503, False)
         assert client.get("/api/v1/studies").status_code == 503
 
 
-def test_every_route_of_a_study_checks_the_study(client):
-    paths = client.app.openapi()["paths"]
-    routes = [(method, path) for path in paths if "{study_id}" in path for method in paths[path]]
-    assert len(routes) > 10
-    for method, path in routes:
-        reply = client.request(method, re.sub(r"{\w+}", "0", path.removeprefix("/api/v1")))
-        assert reply.status_code == 404, path
-        assert "no such study" in reply.json()["detail"]
-    assert client.get("/studies/a%00b").status_code == 404
+@embedded
+def test_a_laptop_has_no_accounts(client, village):
+    assert client.get("/session").json()["accounts"] is False
+    assert client.get(village).json()["role"] == "owner"
+    for path in ("/tokens", "/users", f"{village}/sharing"):
+        assert "--accounts" in client.get(path).json()["detail"]
 
 
 @embedded
@@ -61,6 +62,7 @@ def test_other_sites_are_refused(client, village):
     for headers in [
         {"Host": "rebound.example"},
         {"Host": "localhost.example:8000"},
+        {"Host": "localhost:80@rebound.example"},
         {"Origin": "https://other.example"},
         {"Origin": "http://127.0.0.1:9"},
         {"Origin": "null"},
@@ -93,7 +95,9 @@ def test_the_page_and_the_api_docs_need_no_other_host(deployment, engine, tmp_pa
     (built / "index.html").write_text("<title>Lanewise</title>")
     (built / "assets" / "app-1a2b.js").write_text("start()")
     monkeypatch.setattr(page, "PAGE", built)
-    with open_client(deployment) as client:
+    app = create_app(read_config(env=deployment.env))
+    with TestClient(app, base_url="http://127.0.0.1") as client:
+        assert "script-src 'self'" in client.get("/").headers["content-security-policy"]
         assert client.get("/").text == "<title>Lanewise</title>"
         assert client.get("/").headers["cache-control"] == "no-cache"
         assert "immutable" in client.get("/assets/app-1a2b.js").headers["cache-control"]
@@ -104,7 +108,14 @@ def test_the_page_and_the_api_docs_need_no_other_host(deployment, engine, tmp_pa
         assert all(path.startswith("/") and client.head(path).is_success for path in assets)
 
 
-@pytest.mark.parametrize("value", ["lots", "0", "nan"])
-def test_a_bad_setting_is_named(value):
-    with pytest.raises(SetupError, match="LANEWISE_MAX_UPLOAD_MB"):
-        read_config(env={"LANEWISE_MAX_UPLOAD_MB": value})
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *(("LANEWISE_MAX_UPLOAD_MB", value) for value in ("lots", "0", "nan")),
+        ("LANEWISE_PUBLIC_URL", "lanewise.example.org"),
+        ("LANEWISE_LOG_FORMAT", "xml"),
+    ],
+)
+def test_a_bad_setting_is_named(name, value):
+    with pytest.raises(SetupError, match=name):
+        read_config(env={name: value})

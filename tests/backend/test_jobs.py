@@ -1,14 +1,18 @@
 """The life of a job, with tasks written for the purpose in place of a worker process."""
 
+import contextlib
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from sqlalchemy import delete
 
 from lanewise import PlanError
 from lanewise.workbench.proposals import Proposal
+from lanewise_backend.accounts.people import add_user
+from lanewise_backend.errors import TooManyError
 from lanewise_backend.jobs import records
-from lanewise_backend.jobs.attempt import run_job
+from lanewise_backend.jobs.attempt import release_running_jobs, run_job
 from lanewise_backend.jobs.queue import Queue
 from lanewise_backend.store.scenarios import store_scenario
 from lanewise_backend.store.studies import store_study
@@ -140,3 +144,56 @@ def test_a_cancelled_job_whose_worker_died_is_not_retried(job_id, do, read):
     do(records.cancel_job, job_id)
     do(records.recover_lost_jobs, lease_seconds=-1)
     assert read()[0].state == "cancelled"
+
+
+def test_a_job_handed_back_keeps_its_best_and_its_tries(sessions, job_id, read):
+    def stop_early(attempt):
+        attempt.fraction, attempt.best = 0.75, {"plan": 1}
+        release_running_jobs()
+        return {"plan": "too late"}
+
+    run_job(sessions, job_id, stop_early)
+    assert (read()[0].state, read()[0].attempts) == ("queued", 0)
+    run_job(sessions, job_id, lambda attempt: {"from": [attempt.best, attempt.fraction]})
+    assert read()[1] == {"from": [{"plan": 1}, 0.75]}
+
+
+def test_a_task_that_ignores_cancelling_is_ended_for_it(sessions, job_id, do, read, monkeypatch):
+    monkeypatch.setattr("lanewise_backend.jobs.attempt.STOPPING_SECONDS", 0)
+
+    def task(attempt):
+        attempt.best = {"plan": 1}
+        do(records.cancel_job, job_id)
+        wait_for(lambda: read()[0].ended_at, seconds=30)
+        return {"plan": "too late"}
+
+    run_job(sessions, job_id, task)
+    assert (read()[0].state, read()[1]) == ("cancelled", {"plan": 1})
+
+
+def test_what_postgresql_would_refuse_cannot_strand_a_job(sessions, job_id, read):
+    def task(attempt):
+        attempt.best = {"gap": np.nan, "count": np.int64(3), "ids": np.arange(2)}
+        attempt.stage, attempt.fraction = "Reading a\0b", np.nan
+        wait_for(lambda: read()[0].best, seconds=30)
+        raise PlanError("No column 'a\0\udc80'.")
+
+    run_job(sessions, job_id, task)
+    job, result = read()
+    assert (job.state, job.error) == ("failed", "No column 'a?'.")
+    assert result == {"gap": None, "count": 3, "ids": [0, 1]}
+
+
+def test_the_limit_on_jobs_holds_for_requests_sent_together(sessions, do):
+    first, second = (do(add_user, name, name=None, is_admin=False).id for name in "ab")
+
+    def ask(user_id):
+        with sessions() as session, contextlib.suppress(TooManyError):
+            return Queue(session, user_id, limit=3).add("import", {})
+
+    with ThreadPoolExecutor(8) as pool:
+        taken = list(filter(None, pool.map(ask, [first] * 8)))
+    assert len(taken) == 3
+    assert ask(second)
+    do(records.cancel_job, taken[0].id)
+    assert ask(first)

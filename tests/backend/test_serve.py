@@ -1,91 +1,15 @@
-"""`lanewise serve` and `lanewise worker` as real processes."""
+"""What `lanewise serve` refuses to start with."""
 
 import socket
 import subprocess
 
-import httpx
-import psutil
 import pytest
 
-import lanewise
+from lanewise_backend.accounts.people import add_user
 from lanewise_backend.config import read_config
 from lanewise_backend.errors import SetupError
 from lanewise_backend.server import run_server
-from tests.backend.towns import make_village, read_files, zip_files
-from tests.services import LANEWISE, Worker, find_free_port, wait_for
-
-
-@pytest.fixture
-def api(server):
-    with httpx.Client(base_url=f"{server.url}/api/v1", timeout=180, trust_env=False) as client:
-        yield client
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
-def test_a_search_outlives_a_killed_worker_and_a_killed_server(server, api):
-    server.env["LANEWISE_JOB_LEASE_SECONDS"] = "3"
-    server.start()
-    (town,) = api.get("/studies").json()
-    assert town["made_up"]
-    study = f"/studies/{town['id']}"
-    optimize = {"budget": town["suggested_budget"], "method": "search", "seconds": 3600}
-    path = (
-        f"{study}/scenarios/"
-        + api.post(f"{study}/scenarios", json={"optimize": optimize}).json()["id"]
-    )
-
-    def read():
-        return api.get(path).json()
-
-    gain = wait_for(lambda: (read()["result"] or {}).get("gain"))
-    server.find_worker().kill()
-    wait_for(lambda: read()["job"]["attempts"] > 1)
-
-    worker = server.find_worker()
-    server.kill()
-    wait_for(lambda: is_gone(worker))
-    server.start()
-    job = wait_for(lambda: (job := read()["job"])["state"] == "running" and job)
-    api.post(f"{study}/jobs/{job['id']}/cancel")
-    wait_for(lambda: read()["job"]["state"] == "cancelled")
-    result = read()["result"]
-    assert result["gain"] >= gain
-    scored = api.post(f"{study}/score", json={"projects": result["projects"]}).json()
-    assert scored["gain"] == pytest.approx(result["gain"])
-
-    worker = server.find_worker()
-    server.stop()
-    assert is_gone(worker)
-    assert "Traceback" not in server.log()
-
-
-@pytest.mark.parametrize("deployment", ["server"], indirect=True)
-def test_a_separate_worker_gets_a_job_that_redis_lost(
-    deployment, server, api, redis_server, tmp_path
-):
-    lanewise.save(make_village(), tmp_path / "village")
-    (tmp_path / "village.zip").write_bytes(zip_files(read_files(make_village())))
-    server.start("--no-worker", "--load", tmp_path / "village", "--load", tmp_path / "village.zip")
-    (village,) = api.get("/studies").json()
-    scenarios = f"/studies/{village['id']}/scenarios"
-    api.post(scenarios, json={"optimize": {"budget": 5, "method": "greedy"}})
-    wait_for(redis_server.count_messages)
-    redis_server.restart()
-    worker = Worker(deployment)
-    worker.env["LANEWISE_DATA_DIR"] = str(tmp_path / "another-machine")
-    try:
-        worker.start()
-        wait_for(lambda: api.get(scenarios).json()[0]["job"]["state"] == "done")
-    finally:
-        worker.stop()
-    assert api.get(scenarios).json()[0]["result"]["gain"] == 1400
-    assert worker.process.returncode == 0
+from tests.services import LANEWISE, find_free_port
 
 
 @pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
@@ -112,3 +36,19 @@ def test_a_wrong_url_is_named_without_its_password(variable, url, named, tmp_pat
         run_server(config, port=0, studies=[], open_browser=False, with_worker=False)
     assert variable in str(caught.value)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "lanewise.example"])
+def test_only_loopback_is_served_without_accounts(host, tmp_path, monkeypatch):
+    monkeypatch.delattr(socket, "create_server")  # so that a fault here could open nothing
+    config = read_config(data_dir=tmp_path, env={})
+    with pytest.raises(SetupError, match="Add --accounts"):
+        run_server(config, host=host, port=0, studies=[], open_browser=False, with_worker=False)
+
+
+@pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+def test_a_database_with_people_is_not_served_without_accounts(config, sessions):
+    with sessions.begin() as session:
+        add_user(session, "admin", name=None, is_admin=True)
+    with pytest.raises(SetupError, match="would be open to all"):
+        run_server(config, port=0, studies=[], open_browser=False, with_worker=False)

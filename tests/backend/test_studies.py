@@ -1,5 +1,6 @@
 import io
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import func, select
@@ -115,3 +116,34 @@ def test_a_bad_zip_is_refused_with_its_cause(content, cause):
 def test_unpacking_stops_at_the_limit():
     with pytest.raises(TooLargeError, match="LANEWISE_MAX_UNPACKED_MB"):
         read_zip(zip_files({**FILES, "trips.csv": bytes(10**6)}))
+
+
+def test_a_new_version_keeps_scenarios_and_marks_them(client, village):
+    saved = client.post(f"{village}/scenarios", json={"projects": ["P"]}).json()
+    assert client.get(f"{village}/tiles/0/0/0.mvt").is_success
+    zones = make_village().zones.assign(jobs=[0, 200, 40])
+    files = list_files(make_village("Grown", zones=zones))
+    grown = client.put(village, params={"version": 1}, files=files).json()
+    assert (grown["name"], grown["version"]) == ("Grown", 2)
+    assert client.post(f"{village}/score", json={"projects": ["P"]}).json()["gain"] == 2000
+    (kept,) = client.get(f"{village}/scenarios").json()
+    assert kept == saved | {"study_changed": True}
+
+    assert client.put(village, params={"version": 1}, files=files).status_code == 409
+    broken = [("files", file) for file in {**FILES, "zones.csv": b"zone\nx\n"}.items()]
+    assert client.put(village, params={"version": 2}, files=broken).status_code == 422
+    assert client.get(village).json() == grown
+    first_again = client.post("/studies", files=list_files(make_village()))
+    assert (first_again.status_code, first_again.json()["name"]) == (201, "Village")
+
+
+def test_of_simultaneous_edits_to_a_scenario_one_wins(client, village):
+    path = f"{village}/scenarios/" + client.post(f"{village}/scenarios", json={}).json()["id"]
+
+    def rename(name):
+        return client.patch(path, json={"name": name, "revision": 1}).status_code
+
+    with ThreadPoolExecutor(6) as pool:
+        statuses = dict(zip("abcdef", pool.map(rename, "abcdef"), strict=True))
+    assert sorted(statuses.values()) == [200] + [409] * 5
+    assert statuses[client.get(path).json()["name"]] == 200

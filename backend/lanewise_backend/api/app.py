@@ -31,7 +31,8 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
     """Make the app. It touches nothing until it is served, on a database already migrated."""
 
     @asynccontextmanager
-    async def run_services(_: FastAPI) -> AsyncIterator[dict[str, Any]]:
+    async def run_services(app: FastAPI) -> AsyncIterator[dict[str, Any]]:
+        config = app.state.config
         engine = connect(config)
         sessions = make_sessions(engine)
         dispatcher = Dispatcher(config, sessions)
@@ -52,6 +53,7 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},  # or the page would call swagger.io
         generate_unique_id_function=lambda route: route.name,
     )
+    app.state.config = config
     for router in find_routers():
         app.include_router(
             router, prefix="/api/v1", responses=ERRORS, dependencies=[Depends(check_access)]
@@ -59,8 +61,8 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
     serve_page(app)
     handle_errors(app)
     app.add_middleware(GZipMiddleware, compresslevel=4)
-    app.add_middleware(limit_bodies, max_upload_bytes=config.max_upload_bytes)
-    app.add_middleware(refuse_other_sites, config=config)
+    app.add_middleware(limit_bodies)
+    app.add_middleware(refuse_other_sites)
     app.add_middleware(log_requests)
     write_document = app.openapi
 

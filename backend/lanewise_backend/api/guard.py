@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from lanewise_backend.api.errors import make_error_reply
 from lanewise_backend.api.identity import identify
-from lanewise_backend.config import MEGABYTE, Config
+from lanewise_backend.config import MEGABYTE
 from lanewise_backend.errors import SignInError
 
 LOCAL_HOSTS = ("127.0.0.1", "localhost", "[::1]")
@@ -22,7 +22,7 @@ SAFETY_HEADERS = {
 }
 
 
-def refuse_other_sites(app: ASGIApp, *, config: Config) -> ASGIApp:
+def refuse_other_sites(app: ASGIApp) -> ASGIApp:
     """Keep a site open in the same browser out, even one whose name resolves to 127.0.0.1."""
 
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
@@ -33,14 +33,14 @@ def refuse_other_sites(app: ASGIApp, *, config: Config) -> ASGIApp:
                 headers.setdefault("Cache-Control", "no-cache")
             await send(message)
 
-        refusal = _find_refusal(scope, config) if scope["type"] == "http" else None
+        refusal = _find_refusal(scope) if scope["type"] == "http" else None
         await (make_error_reply(403, refusal) if refusal else app)(scope, receive, send_safely)
 
     return guarded
 
 
-def _find_refusal(scope: Scope, config: Config) -> str | None:
-    headers = Headers(scope=scope)
+def _find_refusal(scope: Scope) -> str | None:
+    headers, config = Headers(scope=scope), scope["state"]["config"]
     host = headers.get("host", "").lower()
     # With accounts any name will do: a browser sends the cookie only to the name that set it.
     if not config.accounts and re.sub(r":\d+$", "", host) not in LOCAL_HOSTS:
@@ -57,13 +57,13 @@ def _find_refusal(scope: Scope, config: Config) -> str | None:
     return None
 
 
-def limit_bodies(app: ASGIApp, *, max_upload_bytes: int) -> ASGIApp:
+def limit_bodies(app: ASGIApp) -> ASGIApp:
     async def limited(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await app(scope, receive, send)
         headers = Headers(scope=scope)
         is_upload = headers.get("content-type", "").startswith("multipart/")
-        limit = max_upload_bytes if is_upload else MAX_JSON_BYTES
+        limit = scope["state"]["config"].max_upload_bytes if is_upload else MAX_JSON_BYTES
         sentence = f"The request is over the limit of {limit / MEGABYTE:g} MB."
         if is_upload:
             sentence += " Zip the files, or raise LANEWISE_MAX_UPLOAD_MB on the server."

@@ -71,6 +71,7 @@ def run_job(sessions: Sessions, job_id: str, task: Task) -> None:
     with sessions.begin() as session:
         job = records.claim_job(session, job_id)
     if job is None:
+        log.info("A message came twice or late", extra={"passed_over": job_id})
         return
     attempt = Attempt(sessions, job, job.stage, job.fraction, job.best)
     over, began = Event(), time.monotonic()

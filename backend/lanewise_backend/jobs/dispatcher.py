@@ -5,11 +5,12 @@ job when the broker is down.
 """
 
 import logging
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
 from threading import Event, Thread
+from time import monotonic
+from time import time as read_clock
 
 from kombu import Connection
 from sqlalchemy import false, select, update
@@ -75,18 +76,18 @@ class Dispatcher:
         while not self._stopped.is_set():
             self._woken.clear()
             try:
-                if time.monotonic() > tidied_at + TIDY_SECONDS:
-                    tidied_at = time.monotonic()
+                if monotonic() > tidied_at + TIDY_SECONDS:
+                    tidied_at = monotonic()
                     with self._sessions.begin() as session:
                         tidy(session, self._config)
-                self._dispatch()
+                self.dispatch()
                 complaint = ""
             except Exception as error:  # this thread must outlive any outage
                 if str(error) != complaint:
                     log.warning("Jobs cannot be sent for now: %s", complaint := str(error))
             self._woken.wait(ROUND_SECONDS)
 
-    def _dispatch(self) -> None:
+    def dispatch(self) -> None:
         with self._sessions.begin() as session:
             if not session.scalar(select(Job.id).where(UNFINISHED).limit(1)):
                 return
@@ -102,7 +103,7 @@ class Dispatcher:
     def _recover(self, session: Session) -> None:
         """After a gap, such as an outage or a laptop's sleep, let workers speak before judging."""
         session.execute(update(Job).where(false()).values(claim=None))  # waits for SQLite's lock
-        lease, now = self._config.lease_seconds, time.time()
+        lease, now = self._config.lease_seconds, read_clock()
         if abs(now - self._looked_at) > max(lease / 2, 2 * CONNECT_SECONDS):
             self._watching_since = now
         self._looked_at = now

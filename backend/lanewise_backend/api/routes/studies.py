@@ -1,15 +1,17 @@
-import re
 from typing import Annotated
-from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response, UploadFile
 from sqlalchemy import delete
+from sqlalchemy.orm import Session
 
 from lanewise_backend.accounts.roles import find_role, list_roles
 from lanewise_backend.api.access import needs
-from lanewise_backend.api.archives import read_upload, zip_study
+from lanewise_backend.api.archives import NamedFile, read_upload, zip_study
+from lanewise_backend.api.bundles import read_bundle, store_bundle
 from lanewise_backend.api.dependencies import CallerDep, ConfigDep, SessionDep, StudyDep
+from lanewise_backend.api.map_files import send_file
 from lanewise_backend.api.schemas import StudyOut
+from lanewise_backend.config import Config
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.studies import replace_study, store_study
 from lanewise_backend.store.tables import StudyRecord
@@ -36,10 +38,9 @@ def upload_study(
     caller: CallerDep,
     response: Response,
 ) -> StudyOut:
-    """Store one zip of a study folder, or the folder's files. The caller becomes its owner."""
+    """Store a bundle, a zip of a study folder, or the folder's files. The caller is its owner."""
     named = [(file.filename or "", file.file) for file in files]
-    study = read_upload(named, max_bytes=config.max_unpacked_bytes)
-    record, is_new = store_study(session, study, owner_id=caller.user_id)
+    record, is_new = store_upload(session, named, config, owner_id=caller.user_id)
     response.status_code = 201 if is_new else 200
     return describe_study(record, "owner")
 
@@ -78,12 +79,18 @@ def delete_study(study: StudyDep, session: SessionDep) -> None:
 )
 def download_study(study: StudyDep, session: SessionDep) -> Response:
     """The study folder as a zip."""
-    name = re.sub(r"[^\w-]+", " ", study.name).strip()[:80] or "study"
-    return Response(
-        zip_study(open_study(session, study)),
-        media_type="application/zip",
-        headers={"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name)}.zip"},
-    )
+    return send_file(zip_study(open_study(session, study)), study.name, ".zip", "application/zip")
+
+
+def store_upload(
+    session: Session, files: list[NamedFile], config: Config, *, owner_id: str | None = None
+) -> tuple[StudyRecord, bool]:
+    """Check all of an upload before storing any of it."""
+    study = read_upload(files, max_bytes=config.max_unpacked_bytes)
+    bundle = read_bundle(files, study, max_bytes=config.max_unpacked_bytes)
+    record, is_new = store_study(session, study, owner_id=owner_id)
+    store_bundle(session, record, bundle)
+    return record, is_new
 
 
 def describe_study(record: StudyRecord, role: str | None) -> StudyOut:
