@@ -85,7 +85,15 @@ def plan(
     the user's cache. `solver` and `formulation` are for exact solving.
     """
     _check_options(method, solver, formulation, (seconds, bound_seconds), iterations, seed)
-    sampling = Sampling(sample, sampler, features, repeats, neighbours, loss_limit, prove)
+    sampling = Sampling(
+        sample=sample,
+        sampler=sampler,
+        features=features,
+        repeats=repeats,
+        neighbours=neighbours,
+        loss_limit=loss_limit,
+        prove=prove,
+    )
     sampling.check_method(method)
     study = choose_measure(study, measure, opportunity)
     problem = pose_problem(
