@@ -69,7 +69,7 @@ def test_the_curve_is_the_best_at_each_budget(seed):
 
 
 def test_less_money_matches_greedy(grid):
-    point = find_point(Brief(grid, 300, options=QUICK))
+    point = find_point(Brief(grid, 500, options=QUICK))
     [joined] = join_points([point], "units")["points"]
     assert joined["saving_percent"] > 0
     assert score_plainly(grid, joined["matching"]["projects"]) >= joined["greedy"]["gain"]

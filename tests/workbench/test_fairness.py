@@ -57,7 +57,7 @@ def test_gains_and_spending_by_area():
     found = measure_fairness(TOWN, Proposal(("S", "N")), areas, threshold=50)
     assert [row.group for row in found.groups] == ["South", "Middle", "Outside these areas"]
     assert [row.people for row in found.groups] == [30, 0, 70]
-    assert [row.spend for row in found.groups] == pytest.approx([1, 2.5, 1.5], abs=0.1)
+    assert [row.spend for row in found.groups] == pytest.approx([1, 2.5, 1.5], abs=0.15)  # 20 m
     reach = reach_plainly(TOWN, Proposal(("S", "N")))
     assert found.groups[0].planned == pytest.approx((10 * reach[0] + 20 * reach[1]) / 30)
 

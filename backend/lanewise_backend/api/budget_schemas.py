@@ -30,7 +30,7 @@ class CurveIn(EffortIn):
     avoid: Ids = Field([])
     site_cost: Amount = 0
     edits: Edits = Field([])
-    settings: SettingsIn = SettingsIn()
+    settings: SettingsIn = SettingsIn.model_construct()
 
     @model_validator(mode="after")
     def _check_budgets(self) -> Self:

@@ -18,7 +18,7 @@ class ContributionOut(Output):
     name: str
     cost: float
     metres: float
-    gain: float | None = Field(description="Lost without it; null in a plan of over 300 projects.")
+    gain: float | None = Field(description="Lost without it; null if the plan is too large.")
     reach: float | None
     percent: float | None = Field(description="`reach` as a share of today's.")
 
@@ -112,7 +112,9 @@ class RouteOut(Output):
 class CompareIn(Input):
     scenarios: list[Id] = Field(min_length=1, max_length=5)
     against: Id | None = Field(None, description="A scenario; null for today's streets.")
-    settings: SettingsIn = Field(SettingsIn(), description="By default, the first scenario's.")
+    settings: SettingsIn = Field(
+        SettingsIn.model_construct(), description="By default, the first scenario's."
+    )
 
 
 class ComparedOut(Output):

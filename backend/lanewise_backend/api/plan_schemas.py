@@ -57,7 +57,7 @@ class DraftIn(Input):
 
 
 class PlanIn(DraftIn):
-    settings: SettingsIn = SettingsIn()
+    settings: SettingsIn = SettingsIn.model_construct()
 
 
 class ScoreIn(PlanIn):
@@ -128,7 +128,7 @@ class StreetOut(Output):
 class CorridorIn(Input):
     waypoints: list[Point] = Field(min_length=2, max_length=50)
     edits: Edits = Field([])
-    settings: SettingsIn = SettingsIn()
+    settings: SettingsIn = SettingsIn.model_construct()
 
 
 class CorridorOut(Output):

@@ -40,6 +40,10 @@ class OptimizeIn(EffortIn):
     loss_limit: Amount | None = None
     prove: bool | None = None
     solver: Text | None = None
+    formulation: Text | None = None
+    bound_seconds: float | None = Field(
+        None, gt=0, le=86_400, description="Time to spend afterwards on a proven upper bound."
+    )
 
 
 class OptimizeOut(Output, OptimizeIn):

@@ -81,7 +81,7 @@ def _follow_streets(study: Study, clicks: np.ndarray) -> tuple[list[int], list[i
     head = np.concatenate([streets.end[rows], streets.start[rows]])
     usual = np.where(flag_high_stress(study)[rows], HIGH_STRESS, 1)
     near = [_look_around(streets, rideable, click, n + 1) for n, click in enumerate(clicks)]
-    so_far, legs = near[0][1], []
+    so_far, legs = near[0][1], list[tuple[Graph, np.ndarray]]()
     for (stops, _, names), (next_stops, missed, next_names) in pairwise(near):
         shared = np.zeros(len(rows), bool)
         for name in names & next_names:

@@ -62,7 +62,7 @@ class Applied:
     summary: str
     cost: float
     links: tuple[int, ...] = ()
-    geometry: shapely.Geometry | None = None
+    geometry: shapely.LineString | shapely.MultiLineString | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from lanewise.workbench.unchanged import explain_idle
 from lanewise.workbench.words import find_percent, write_reach
 
 LEAST_SHARE = 0.05  # of a project's gain must hang on another for that one to be named
-MOST_RESCORED = 300  # projects; each takes one exact score
+MOST_RESCORED = 1_200_000  # projects times zones: each project takes one exact score
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def list_contributions(study: Study, proposal: Proposal) -> list[Contribution]:
     projects = np.flatnonzero(built[: len(study.projects)])
     for row in projects.tolist():
         gain = reach = percent = None
-        if len(projects) <= MOST_RESCORED:
+        if len(projects) * len(study.zones) <= MOST_RESCORED:
             without = scorer.score_zones(built & ~scorer.network.mark([row]))
             change = find_change(without, scored.planned)
             gain, reach = weigh_zones(scorer.trips, change), residents.average(change)

@@ -27,6 +27,11 @@ class Grouping:
     of_zone: np.ndarray
     can_weigh: bool
 
+    @property
+    def is_amount(self) -> bool:
+        """Ranks such as quintiles start from 1, and counts such as schools from 0."""
+        return not self.can_weigh or self.groups[:1] == ["0"]
+
 
 @dataclass(frozen=True)
 class Share:
@@ -58,11 +63,11 @@ class Fairness:
 
 
 def list_groupings(study: Study) -> list[Grouping]:
-    """Return the zones' columns that divide them into groups, those that can be weighted first."""
+    """Return the zones' columns that divide them into groups, amounts last."""
     columns = [c for c in study.zones if c not in {*NOT_GROUPS, study.settings.opportunity}]
     found = [grouping for column in columns if (grouping := _group_zones(study, str(column)))]
     divided = [grouping for grouping in found if len(grouping.groups) > 1]
-    return sorted(divided, key=lambda grouping: not grouping.can_weigh)
+    return sorted(divided, key=lambda grouping: (grouping.is_amount, not grouping.can_weigh))
 
 
 def measure_fairness(
@@ -160,5 +165,9 @@ def _describe(everyone: Share, groups: list[Share], amount: str, noun: str, labe
             f"{label}{share.group} ({'+' * (share.change > 0)}{write_amount(share.change)})"
             for share in (ranked[-1], ranked[0])
         )
-        sentence += f" The change is best for {most} and worst for {least}."
+        idle = sum(share.change == 0 for share in ranked)
+        if idle > 1 and ranked[0].change == 0:
+            sentence += f" The change is best for {most}; {idle} of the {len(ranked)} see none."
+        else:
+            sentence += f" The change is best for {most} and worst for {least}."
     return sentence

@@ -4,12 +4,14 @@ Results are JSON, so that they can pass between workers and be taken up again.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from lanewise.access import Score
 from lanewise.errors import PlanError
 from lanewise.optimize import METHODS, Area, Progress, check_request, plan
+from lanewise.optimize.augmented import Sampling
+from lanewise.optimize.exact import FORMULATIONS, SOLVERS
 from lanewise.optimize.problem import Problem
 from lanewise.study import Plan, Study
 from lanewise.workbench.edits import apply_edits
@@ -46,8 +48,11 @@ class Brief:
 
     def pose(self) -> Problem:
         """Check the brief, raising PlanError with the remedy."""
-        if (method := self.options.get("method", "auto")) not in METHODS:
-            raise PlanError(f"'method' is {method!r}. Use one of: {', '.join(METHODS)}.")
+        for key, known in (("method", METHODS), ("solver", SOLVERS), ("formulation", FORMULATIONS)):
+            if (asked := self.options.get(key, "auto")) not in known:
+                raise PlanError(f"'{key}' is {asked!r}. Use one of: {', '.join(known)}.")
+        sampling = Sampling(**{key.name: self.options.get(key.name) for key in fields(Sampling)})
+        sampling.check_method(self.options.get("method", "auto"))
         edited = apply_edits(self.study, self.start.edits)
         if edited.cost > self.budget * (1 + 1e-9):
             raise PlanError(
@@ -105,8 +110,8 @@ def find_plan(
         cancelled=cancelled,
     )
     consider(result, result.seconds)
-    if best is None:  # stopped before any plan met the areas' minimums
-        return {}
+    if best is None:
+        raise PlanError("It stopped before any plan met the areas' minimums. Give it more time.")
     ending = ("method", "bound", "stopped", "notes", "details")
     return {**best, **{name: getattr(result, name) for name in ending}}
 

@@ -129,7 +129,7 @@ def find_reach(study: Study, proposal: Proposal, zone: str) -> Reach:
         "planned": np.setdiff1d(links, links_today),
         "today": np.setdiff1d(links_today, links),
     }
-    streets = {
+    streets: dict[str, shapely.Geometry] = {
         when: shapely.line_merge(planned.streets.draw(r)) for when, r in rows.items() if len(r)
     }
     return Reach(before, after, f"{sentence}.", (minutes_today, minutes), streets)

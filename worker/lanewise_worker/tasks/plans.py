@@ -1,5 +1,7 @@
 """Finding plans."""
 
+from dataclasses import replace
+
 from lanewise.optimize import Progress
 from lanewise.workbench import finding
 from lanewise_backend.jobs.attempt import Attempt
@@ -7,45 +9,61 @@ from lanewise_backend.jobs.briefs import UNCONDITIONAL, read_brief, vary_brief
 from lanewise_backend.jobs.families import FanOut
 from lanewise_backend.store.tables import Json
 from lanewise_worker.tasks import task
+from lanewise_worker.tasks.sampled import open_store, prepare_samples, split_repeats
 
 
 @task("plan")
 def find_plan(attempt: Attempt) -> Json | FanOut:
-    """Optimize. A later attempt starts from the best plan so far, with the time that is left."""
-    asked = attempt.job.arguments
-    is_shared = asked["optimize"].get("seeds", 1) > 1 or finding.name_conditions(_list_terms(asked))
-    if is_shared and not attempt.job.parent_id:
-        return _choose_run(attempt) if attempt.job.round else _share_runs(asked)
-    done = attempt.fraction if attempt.best and asked["optimize"].get("seconds") else 0.0
-    is_rival = not asked.get("for_price")
+    """Optimize here or, if there are several runs to make, on any workers."""
+    if attempt.memo.get("sharing"):
+        return _choose_run(attempt)
+    if waiting := prepare_samples(attempt):
+        return waiting
+    runs = [] if attempt.job.parent_id else _list_runs(attempt.job.arguments)
+    if len(runs) < 2:
+        return _run(attempt)
+    return FanOut(
+        [("plan", run) for run in runs],
+        stage="Looking for the best plan",
+        until=0.99,
+        memo={"sharing": True},
+        best_by="merit",
+    )
+
+
+def _run(attempt: Attempt) -> Json:
+    """A later attempt starts from the best plan so far, with the time that is left."""
+    asked, done = attempt.job.arguments, attempt.fraction
+
+    def wrap(found: Json) -> Json:
+        # A plan that only prices the conditions must never be taken for the best.
+        return {"free": found} if asked.get("for_price") else found
 
     def report(progress: Progress, best: Json | None) -> None:
-        attempt.stage = progress.stage
-        attempt.fraction = done + (1 - done) * progress.fraction
-        attempt.best = best and _show(best, is_rival=is_rival)
+        attempt.stage, attempt.best = progress.stage, best and wrap(best)
+        attempt.fraction = max(attempt.fraction, done + (1 - done) * progress.fraction)
 
     brief = read_brief(attempt.open_study(asked["settings"]), asked)
+    brief = replace(brief, options={**brief.options, "store": open_store(attempt)})
     earlier = attempt.best and attempt.best.get("free", attempt.best)
-    found = finding.find_plan(brief, earlier=earlier, report=report, cancelled=attempt.stop.is_set)
-    return _show(found, is_rival=is_rival)
-
-
-def _show(found: Json, *, is_rival: bool) -> Json:
-    """Wrap the plan that only prices the conditions, so that it is never taken for the best."""
-    return found if is_rival else {"free": found}
+    stopped = attempt.stop.is_set
+    return wrap(finding.find_plan(brief, earlier=earlier, report=report, cancelled=stopped))
 
 
 def _list_terms(asked: Json) -> Json:
     return {**asked["optimize"], "areas": asked.get("areas")}
 
 
-def _share_runs(asked: Json) -> FanOut:
-    first, count = asked["optimize"]["seed"], asked["optimize"]["seeds"]
-    runs = [vary_brief(asked, seed=first + run, seeds=1) for run in range(count)]
+def _list_runs(asked: Json) -> list[Json]:
+    """One for each seed or repeated sample, and one more to price any conditions."""
+    first, count = asked["optimize"]["seed"], asked["optimize"].get("seeds", 1)
+    seeded = [vary_brief(asked, seed=first + run, seeds=1) for run in range(count)]
+    by_seed = {run["optimize"]["seed"]: run for each in seeded for run in split_repeats(each)}
+    runs = list(by_seed.values())
     if finding.name_conditions(_list_terms(asked)):
-        runs.append({**vary_brief(runs[0], **UNCONDITIONAL), "areas": [], "for_price": True})
-    children = [("plan", run) for run in runs]
-    return FanOut(children, stage="Looking for the best plan", until=0.99, best_by="merit")
+        free = vary_brief(seeded[0], **UNCONDITIONAL, bound_seconds=None)
+        runs.append({**free, "areas": [], "for_price": True})
+    return runs
 
 
 def _choose_run(attempt: Attempt) -> Json:
@@ -54,6 +72,7 @@ def _choose_run(attempt: Attempt) -> Json:
     best = {**max(rivals, key=lambda rival: rival["merit"])}
     if len(rivals) > 1:
         best["seed_gains"] = [rival["gain"] for rival in rivals]
+        best["bound"] = min((r["bound"] for r in rivals if r["bound"] is not None), default=None)
     if free := outcomes[-1].get("free"):
         best["price"] = finding.price_conditions(best, free, _list_terms(attempt.job.arguments))
     return best

@@ -122,7 +122,7 @@ def _select(table: Table, study: StudyRecord, *columns: Any) -> Select[Any]:
 
 
 def _collect(rows: Iterable[Row[Any]]) -> dict[str, Any]:
-    shaped = ((read_shape(row.shape), row) for row in rows)
+    shaped: Iterable[tuple[Any, Row[Any]]] = ((read_shape(row.shape), row) for row in rows)
     return {
         "features": [
             {"geometry": mapping(shape) if shape else None, "properties": row._asdict()}

@@ -4,7 +4,7 @@ from lanewise.workbench.present.dossier import STALE, Dossier
 from lanewise.workbench.words import write_amount, write_count
 
 MEASURES = {
-    "cutoff": "Every ride of under {minutes:g} minutes counts in full, and no longer one counts.",
+    "cutoff": "Every ride of under {minutes:g} minutes counts in full; longer rides do not count.",
     "exponential": "A ride counts for less the longer it is, falling fastest at first, and for "
     "nothing at {minutes:g} minutes.",
     "linear": "A ride counts for steadily less the longer it is, and for nothing at {minutes:g} "

@@ -85,7 +85,8 @@ class Dossier:
 
     def _list_projects(self) -> list[Json]:
         network, streets = prepare_scorer(self.study).network, map_streets(self.study)
-        row_of = dict(zip(self.scored.projects, network.find_upgrades(self.scored), strict=False))
+        ids = self.scored.projects
+        row_of = dict(zip(ids, network.find_upgrades(Proposal(ids)), strict=True))
         sites = sorted(network.find_sites(row_of.values()), key=lambda s: -network.cost[s].sum())
         site_of = {row: at + 1 for at, site in enumerate(sites) for row in site}
         year_of = {project: year["year"] for year in self.years for project in year["projects"]}
@@ -137,7 +138,7 @@ class Dossier:
                 "geometry": shapely.Point(streets.lonlat[row]),
             }
             for node in self.scored.signals
-            for row in network.node_ids.get_indexer(pd.Index([node]))
+            for row in network.node_ids.get_indexer(pd.Index([node])).tolist()
         ]
 
     def _list_facts(self) -> list[tuple[str, str | None, float | None]]:

@@ -7,7 +7,7 @@ import shapely
 
 from lanewise.ingest.geometry import Plane, split_parts
 
-WIDTH, LEAST_HEIGHT, MOST_HEIGHT = 1000, 420, 720
+WIDTH, LEAST_HEIGHT = 1000, 420
 LEAST_METRES = 1500  # across, so that one short project is shown with its surroundings
 MARGIN = 1.16
 # Viridis, without its palest end: it keeps its order in grey and for colour-blind readers.
@@ -60,11 +60,11 @@ class Frame:
         return round(metres / self.metres_a_unit, 1), label
 
 
-def fit_frame(plane: Plane, shapes: np.ndarray) -> Frame:
+def fit_frame(plane: Plane, shapes: np.ndarray, *, most_height: int = 700) -> Frame:
     points = plane.to_metres(shapely.get_coordinates(shapes))
     low, high = points.min(axis=0), points.max(axis=0)
     across, up = np.maximum((high - low) * MARGIN, (LEAST_METRES, 1))
-    height = int(np.clip(WIDTH * up / across, LEAST_HEIGHT, MOST_HEIGHT))
+    height = int(np.clip(WIDTH * up / across, LEAST_HEIGHT, most_height))
     return Frame(plane, (low + high) / 2, float(max(across / WIDTH, up / height)), height)
 
 

@@ -12,8 +12,8 @@ from lanewise.workbench.streets import flag_high_stress, map_streets
 from lanewise.workbench.words import write_amount
 
 Json = dict[str, Any]
-WORKS, UNFUNDED, LOSS, NO_CHANGE = "#0b5cad", "#8c564b", "#d55e00", "#d9dde1"
-GAINS = ("#c6dbef", "#84bcdb", "#3787c0", "#08306b")
+WORKS, UNFUNDED, LOSS, NO_CHANGE = "#0b5cad", "#8c564b", "#d55e00", "#e3e3e3"
+GAINS = ("#a9d3f0", "#5fa8d8", "#2171b5", "#08306b")
 MOST_LABELS = 120
 
 
@@ -22,7 +22,7 @@ def map_works(dossier: Dossier) -> Json:
     streets, works = map_streets(dossier.study), dossier.works
     works = works[shapely.get_num_coordinates(works["geometry"].to_numpy()) > 0]
     shapes = works["geometry"].to_numpy()
-    frame = fit_frame(streets.plane, shapes if len(shapes) else streets.shapes)
+    frame = fit_frame(streets.plane, shapes if len(shapes) else streets.shapes, most_height=880)
     years = [year["year"] for year in dossier.years]
     colour_of = dict(zip(years, pick_colours(len(years)), strict=True))
     colours = [colour_of.get(year, UNFUNDED if years else WORKS) for year in works["year"].tolist()]

@@ -27,7 +27,7 @@ def write_report(
     unasked = [
         grouping.column
         for grouping in list_groupings(study)
-        if grouping.can_weigh and len(grouping.groups) <= MOST_UNASKED_GROUPS
+        if not grouping.is_amount and len(grouping.groups) <= MOST_UNASKED_GROUPS
     ]
     splits: Sequence[str | AreaSet | None] = by or unasked[:1] or [None]
     residents, change = count_residents(study), dossier.zones["change"].to_numpy()

@@ -1,0 +1,88 @@
+"""Drawing, explaining and comparing through the API."""
+
+import json
+
+import mapbox_vector_tile
+import pytest
+
+from tests.backend.towns import list_files, make_village
+from tests.workbench.steps import ONE_DATABASE, call, upload
+from tests.workbench.towns import at, make_grid_town
+
+pytestmark = ONE_DATABASE
+
+
+@pytest.fixture
+def town(client):
+    return upload(client, make_grid_town())
+
+
+def test_what_is_drawn_or_uploaded_can_be_scored(client, town):
+    corridor = call(client, f"{town}/corridor", waypoints=[at(2, 0), at(2, 2), at(4, 2)])
+    plan = {"projects": corridor["projects"], "edits": [corridor["gap"]]}
+    drawn = call(client, f"{town}/score", **plan, previous={})
+    assert drawn["cost"] == pytest.approx(corridor["cost"] + corridor["gap"]["cost"])
+    assert [zone["planned"] for zone in drawn["zones"]] == [10100, 10001, 0, 101]
+    assert (drawn["unchanged"], drawn["applied"][0]["geometry"]["type"]) == (
+        None,
+        "MultiLineString",
+    )
+
+    file = {"file": ("mine.geojson", json.dumps(corridor["geometry"]))}
+    match = client.post(f"{town}/match", files=file).json()
+    assert {key: match[key] for key in plan} == plan
+    broken = client.post(f"{town}/match", files={"file": ("mine.gpkg", b"junk")})
+    assert (broken.status_code, "mine.gpkg" in broken.json()["detail"]) == (422, True)
+
+    street = client.get(f"{town}/street", params={"lon": at(2, 2)[0], "lat": at(2, 1.9)[1]}).json()
+    signals = [street["crossing"]["node"]]
+    idle = call(client, f"{town}/score", **plan, signals=signals, previous=plan, zones=False)
+    assert (idle["unchanged"], idle["zones"]) == ("That crossing already has a signal.", [])
+
+
+def test_explaining_an_unsaved_plan(client, village):
+    plan = {"projects": ["P", "Q"]}
+    losses = call(client, f"{village}/explain/plan", **plan)["projects"]
+    assert [(row["project"], row["reach"]) for row in losses] == [("P", 140), ("Q", 40)]
+    quay = call(client, f"{village}/explain/project", **plan, project="Q")
+    assert (quay["people"], quay["depends_on"]) == (10, [{"project": "P", "share": 1}])
+    assert quay["zones"][0] == {"zone": "homes", "change": 40}
+    homes = call(client, f"{village}/explain/zone", projects=["P"], zone="homes")
+    assert homes["zones"][1:] == [{"zone": "mill", "today": None, "planned": 6}]
+    route = call(
+        client, f"{village}/explain/route", projects=["P"], origin="homes", destination="port"
+    )
+    assert [(b["name"], b["removed"]) for b in route["barriers"]] == [
+        ("High St", True),
+        ("Quay Rd", False),
+    ]
+    assert client.post(f"{village}/explain/zone", json={"zone": "moon"}).status_code == 422
+
+
+def test_scenarios_with_other_settings_are_rescored_alike(client, village):
+    first = call(client, f"{village}/scenarios", projects=["P"])["id"]
+    schools = {"opportunity": "schools"}
+    second = call(client, f"{village}/scenarios", projects=["P", "Q"], settings=schools)["id"]
+    found = call(client, f"{village}/compare", scenarios=[first, second])
+    rows = [(row["reach"], row["rescored"], row["only"]) for row in found["rows"]]
+    assert rows == [(100, False, []), (140, True, ["Q"])]
+    assert "schools as the opportunity" in found["notes"][0]
+    assert found["projects"][0] == {"project": "P", "scenarios": [first, second]}
+    [row] = (found := call(client, f"{village}/compare", scenarios=[first], against=second))["rows"]
+    assert (row["change"], row["worse_off"], found["changes"][0][0]) == (-40, 10, -40)
+
+    waiting = call(client, f"{village}/scenarios", optimize={"budget": 4})["id"]
+    refused = client.post(f"{village}/compare", json={"scenarios": [first, waiting]})
+    assert "cannot be compared" in refused.json()["detail"]
+    other = client.post("/studies", files=list_files(make_village("Other"))).json()["id"]
+    assert client.post(f"/studies/{other}/compare", json={"scenarios": [first]}).status_code == 404
+
+
+def test_islands_today_and_with_a_scenario(client, village):
+    joined = {"scenario": call(client, f"{village}/scenarios", projects=["P", "Q"])["id"]}
+    for params, zones, links in [({}, 1, 1), (joined, 3, 3)]:
+        [island] = client.get(f"{village}/islands", params=params).json()["islands"]
+        tile = client.get(f"{village}/islands/8/135/86.mvt", params=params).content
+        features = mapbox_vector_tile.decode(tile)["streets"]["features"]
+        assert (island["zones"], island["people"]) == (zones, 10)
+        assert [feature["properties"] for feature in features] == [{"island": 1}] * links
