@@ -31,7 +31,9 @@ class Features(NamedTuple):
     vectors: np.ndarray
 
 
-def learn_features(profiles: np.ndarray, weights: np.ndarray, report: Report) -> np.ndarray:
+def learn_features(
+    profiles: np.ndarray, weights: np.ndarray, report: Report, most_landmarks: int = MOST_LANDMARKS
+) -> np.ndarray:
     """The paper's learned features: a direction from skip-gram, as long as the mean profile.
 
     Walks forget how much a follower gains, which the distance between two followers must show.
@@ -44,7 +46,7 @@ def learn_features(profiles: np.ndarray, weights: np.ndarray, report: Report) ->
         )
         return normalize_rows(vectors - vectors.mean(axis=0))
 
-    directions = _embed_by_landmarks(profiles, weights, MOST_LANDMARKS, embed, report)
+    directions = _embed_by_landmarks(profiles, weights, most_landmarks, embed, report)
     directions *= (profiles.mean(axis=1, dtype=np.float32) / TOP)[:, None]
     return directions
 

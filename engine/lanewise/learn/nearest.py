@@ -12,7 +12,7 @@ from lanewise.access.network import group_items
 from lanewise.learn.device import Array, Device, find_device
 
 CELLS_SEARCHED = 6
-FEWEST_FOR_CELLS = 2500  # with fewer to choose among, comparing with all is as quick
+FEWEST_FOR_CELLS = 1000  # with fewer to choose among, comparing with all is as quick
 POINTS_AT_ONCE = 200_000
 TASKS_WORTH_THREADS = 16
 

@@ -12,6 +12,7 @@ from lanewise.learn.profiles import Profiles
 LARGEST_K = 20
 MOST_TESTED = 5000  # followers on which predictions are tested
 SPLITS = 8
+PAIRS_A_SPLIT = 5e6
 
 
 class Sample(NamedTuple):
@@ -73,8 +74,9 @@ def measure_knn_errors(features: Features, size: int, probes: Profiles) -> np.nd
     if size >= len(features.rows):
         return np.zeros(1)
     rng, errors = np.random.default_rng(0), []
+    count = size + int(np.clip(PAIRS_A_SPLIT / size, 200, MOST_TESTED))
     for decisions in np.array_split(np.arange(len(probes.codes)), SPLITS):
-        drawn = rng.choice(len(features.rows), min(size + MOST_TESTED, len(features.rows)), False)
+        drawn = rng.choice(len(features.rows), min(count, len(features.rows)), False)
         known, tested = drawn[:size], drawn[size:]
         near = find_nearest(features.vectors[tested], features.vectors[known], LARGEST_K).rows
         seen, truth = (probes.read(features.rows[rows])[:, decisions] for rows in (known, tested))

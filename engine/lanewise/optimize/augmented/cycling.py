@@ -68,7 +68,8 @@ def plan_sampled(
 def open_learner(
     problem: Problem, sampling: Sampling, store: Store | None, report: Report
 ) -> tuple[TripFollowers, Learner]:
-    trips = TripFollowers(problem.study, problem.scorer, store or FolderStore(), report)
+    store = FolderStore() if store is None else store
+    trips = TripFollowers(problem.study, problem.scorer, store, report)
     return trips, Learner(trips, sampling.chosen_features, shelf=trips.shelf, report=report)
 
 
@@ -123,11 +124,13 @@ class CyclingProblem(LeaderProblem[np.ndarray]):
     def solve_regression(
         self, model: Regression, start: np.ndarray | None, seconds: float
     ) -> tuple[np.ndarray, bool] | None:
+        if not self._prover.insists:  # it takes a hundred times as long as a weighted solve
+            return None
         solved = self._prover.solve(
             self._narrow(model.rows, model.weights),
             _Step(self._watch, seconds),
             None if start is None else _list_built(start),
-            lambda: embed_regression(model, self._trips.today[model.rows]),
+            embed_regression(model, self._trips.today[model.rows]),
         )
         return solved and (self._problem.network.mark(solved[0]), solved[1])
 
@@ -166,6 +169,7 @@ def _describe(solution: Solution[np.ndarray], trips: TripFollowers) -> dict[str,
     return {
         **solution.details,
         "stand_ins": trips.stand_ins,
+        "gain": solution.value,
         "estimated_gain": solution.estimate,
         "proven_on_sample": solution.proven,
     }

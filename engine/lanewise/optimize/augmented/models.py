@@ -23,10 +23,12 @@ def solve_leader(
     *,
     seconds: float | None = None,
     seed: int = 0,
+    simulations: int | None = None,
 ) -> Solution[Decision]:
     """Learn features, sample the followers, and solve a model that sees only the sample.
 
     `seconds` is shared among the calls to `problem.solve`; learning and sampling are not counted.
+    Features are learned from `simulations` random decisions: by default 256 to 1,024.
     """
     sampling, weights = sampling or Sampling(), np.asarray(problem.weights, float)
     if method not in SAMPLED_METHODS:
@@ -36,7 +38,9 @@ def solve_leader(
         raise PlanError("Give each follower one weight of 0 or more, and some a weight above 0.")
     if seconds is not None and not (isfinite(seconds) and seconds > 0):
         raise PlanError(f"The time limit is {seconds:g} seconds. Give a number above 0.")
-    learner = Learner(problem, sampling.chosen_features)
+    if seed < 0 or (simulations is not None and simulations < 1):
+        raise PlanError("Give a seed of 0 or more, and at least 1 simulation.")
+    learner = Learner(problem, sampling.chosen_features, simulations=simulations)
     return solve_samples(problem, learner, method, sampling, Watch(seconds), seed)
 
 

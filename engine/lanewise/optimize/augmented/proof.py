@@ -1,67 +1,62 @@
 """Handing a sampled model to the exact solvers, as long as that pays."""
 
-from collections.abc import Callable
 from math import inf
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
+from lanewise.errors import PlanError
 from lanewise.optimize.augmented.regression import Regression
+from lanewise.optimize.exact import Extension, NoPlanError, TooLargeError, solve_exactly
 from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.watch import Watch
 
-if TYPE_CHECKING:
-    from lanewise.optimize.exact import Extension
-
-BRIEF_SECONDS = 5.0
+BRIEF_SECONDS = 30.0  # and at most half of a solve's time
 
 
 class Prover:
-    """With `insist` None, a kind of model that was once too large or slow is not tried again."""
+    """With `insist` None, it stops trying once a model has been too large or too slow."""
 
     def __init__(self, insist: bool | None, solver: str) -> None:
-        self._insist, self._solver = insist, solver
-        self._worth_trying = dict.fromkeys(("weighted", "extended"), insist is not False)
+        self.insists, self._solver = bool(insist), solver
+        self._is_worth_trying = insist is not False
 
     def solve(
         self,
         problem: Problem,
         watch: Watch,
         start: Upgrades | None = None,
-        extend: Callable[[], "Extension"] | None = None,
+        extension: Extension | None = None,
     ) -> tuple[Upgrades, bool] | None:
         """Return a plan and whether it is proven optimal, or None if there is no exact answer."""
-        kind = "extended" if extend else "weighted"
-        if not (self._worth_trying[kind] and self._worth_trying["weighted"]):
+        if not self._is_worth_trying:
             return None
-        from lanewise.optimize.exact import NoPlanError, TooLargeError, solve_exactly
-
-        limited = watch if self._insist else watch.share(min(watch.remaining / 2, BRIEF_SECONDS))
+        limited = watch if self.insists else watch.share(min(watch.remaining / 2, BRIEF_SECONDS))
         watch.report("Solving the sample exactly")
-        self._worth_trying[kind] = bool(self._insist)
+        self._is_worth_trying = self.insists
         try:
             solved = solve_exactly(
-                problem, limited, start=start, extension=extend and extend(), solver=self._solver
+                problem, limited, start=start, extension=extension, solver=self._solver
             )
-        except TooLargeError:
-            if self._insist:
-                raise
+        except TooLargeError as error:
+            if self.insists:
+                raise PlanError(
+                    "This sample is too large to solve exactly. Use a smaller one, or do not "
+                    "insist on a proof."
+                ) from error
             return None
         except NoPlanError:
             return None
-        self._worth_trying[kind] |= solved.proven
+        self._is_worth_trying |= solved.proven
         # What a brief try has reached depends on the clock, and the same seed must give one plan.
-        return (solved.upgrades, solved.proven) if solved.proven or self._insist else None
+        return (solved.upgrades, solved.proven) if self._is_worth_trying else None
 
 
-def embed_regression(model: Regression, today: np.ndarray) -> "Extension":
+def embed_regression(model: Regression, today: np.ndarray) -> Extension:
     """Linearize the loss of (10), for trips whose value is their worth less `today`.
 
     The variables are theta's positive and negative parts, then each trip's absolute error.
     """
-    from lanewise.optimize.exact import Extension
-
     count, width = model.design.shape
     one, theta = sparse.eye_array(count), np.hstack([model.design, -model.design])
     slopes = np.tile(np.arange(width) < width - 1, 2).astype(float)

@@ -24,7 +24,8 @@ class Sampling:
     `sample` is a share of the followers up to 1, and a number of them above that. Of `repeats`
     samples, the decision that is best for all followers is kept. `neighbours` is kNN's k, and
     `loss_limit` the mean absolute error that the regression may have on the sample. `prove`
-    insists on solving the sampled model exactly, or forbids it; by default it is tried briefly.
+    insists on solving the sampled model exactly, or forbids it; by default it is tried briefly,
+    though not with the regression embedded.
     """
 
     sample: float | None = None
