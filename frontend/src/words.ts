@@ -17,6 +17,10 @@ export function formatCost(cost: number): string {
   return cost.toLocaleString(LOCALE, { maximumFractionDigits: cost < 100 ? 2 : 0 });
 }
 
+/** For a column, where decimal points should line up. */
+export const formatCostFigure = (cost: number) =>
+  cost >= 0.01 && cost < 100 ? cost.toFixed(2) : formatCost(cost);
+
 export const describeCost = (cost: number, study: Study) =>
   `${formatCost(cost)} ${study.cost_unit}`;
 
@@ -45,7 +49,10 @@ export const formatSigned = (value: number) => addSign(value, formatNumber(Math.
 export function formatPercent(percent: number | null): string | undefined {
   if (percent === null) return;
   const size = Math.abs(percent) < 1e-6 ? 0 : Math.abs(percent);
-  const digits = size < 0.1 ? { maximumSignificantDigits: 1 } : { maximumFractionDigits: 1 };
+  const digits =
+    size < 0.1
+      ? { maximumSignificantDigits: 1 }
+      : { minimumFractionDigits: size < 10 ? 1 : 0, maximumFractionDigits: 1 };
   return size ? addSign(percent, `${size.toLocaleString(LOCALE, digits)}%`) : "0%";
 }
 

@@ -1,4 +1,5 @@
 /** Scenarios, the analyses that run as jobs, and what can be downloaded. */
+import { describeCost } from "../words";
 import { client, inStudy, unwrap } from "./client";
 import type { Asking, Plan, Scenario, ScenarioRequest, Schemas, Study } from "./client";
 
@@ -40,6 +41,12 @@ export const copyScenario = (study: string, scenario_id: string) =>
 
 export const improveScenario = (study: string, scenario_id: string, body: Schemas["ImproveIn"]) =>
   unwrap(client.POST(`${SCENARIO}/improve`, { ...inStudy(study, { scenario_id }), body }));
+
+/** Ask for the best plan at a scenario's cost. */
+export function challengeScenario(study: Study, { id, result }: Scenario, seconds: number | null) {
+  const name = `Best plan for ${describeCost(result?.cost ?? 0, study)}`.slice(0, 200);
+  return improveScenario(study.id, id, { fresh: true, name, seconds });
+}
 
 export const startPhases = (study: string, scenario_id: string, body: Schemas["PhasesIn"]) =>
   unwrap(client.POST(`${SCENARIO}/phases`, { ...inStudy(study, { scenario_id }), body }));

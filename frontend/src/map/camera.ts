@@ -4,15 +4,17 @@ import { latLngBounds, type LatLngBounds, type Map as LeafletMap } from "leaflet
 import type { Study } from "../api/client";
 import { compared, comparison } from "../state/compare";
 import { curve } from "../state/curves";
+import { origin } from "../state/explain";
 import { readMapPosition, route, tab, writeMapPosition } from "../state/route";
 import { settled } from "../state/shown";
-import { projects, scenario } from "../state/store";
+import { projects, scenario, selected } from "../state/store";
+import { isStill } from "./createMap";
 import { planMarks } from "./planMarks";
 import type { Lines } from "./shapes";
 
 const CLOSEST_ZOOM = 15;
 const NEIGHBOURHOOD_METRES = 3000;
-// Cards and the legend cover this much of the right of a wide map.
+// A card covers this much of the right of a wide map; the legend alone, only a corner.
 const SIDE_PIXELS = 300;
 
 const wanted = signal<{ bounds: LatLngBounds; padding: number }>();
@@ -30,7 +32,7 @@ export function lookAt(shapes: Lines[], { around = false } = {}): void {
   if (!points.length) return;
   const bounds = latLngBounds(points);
   if (around) bounds.extend(bounds.getCenter().toBounds(NEIGHBOURHOOD_METRES));
-  wanted.value = { bounds, padding: 40 };
+  wanted.value = { bounds, padding: 24 };
 }
 
 export const lookAtPlan = () => lookAt(planMarks.value.flatMap(({ shapes }) => shapes));
@@ -50,28 +52,32 @@ export function addCamera(map: LeafletMap, study: Study): () => void {
     return position;
   };
   wanted.value = undefined;
-  let linked = followLink() && route.peek();
-  if (!linked) map.fitBounds(findBounds(study), { padding: [16, 16] });
-  const followNewLink = () => (linked = followLink() && route.peek());
-
+  // The view that came with a position, or that the user has moved, is first shown where it is.
+  let placed = followLink() && route.peek();
+  if (!placed) map.fitBounds(findBounds(study), { padding: [16, 16] });
+  const followNewLink = () => (placed = followLink() && route.peek());
+  map.on("dragstart", () => (placed = subject.peek() ? undefined : route.peek()));
   map.on("moveend", () => {
     if (route.peek().study !== study.id) return;
     const { lat, lng } = map.getCenter();
     writeMapPosition({ zoom: map.getZoom(), lat, lng });
   });
-  // A view that came with a position, or that the user has moved, is left where it is.
-  map.on("dragstart", () => (linked = route.peek()));
   addEventListener("hashchange", followNewLink);
   const stops = [
     effect(() => {
-      if (subject.value && linked !== route.peek()) untracked(lookAtPlan);
+      if (!subject.value) return;
+      if (placed !== route.peek()) untracked(lookAtPlan);
+      placed = undefined;
     }),
     effect(() => {
       if (!wanted.value) return;
       const { bounds, padding } = wanted.value;
       map.invalidateSize();
-      const side = padding && map.getSize().x > 2.4 * SIDE_PIXELS ? SIDE_PIXELS - padding : 0;
+      const isWide = map.getSize().x > 2.4 * SIDE_PIXELS;
+      const hasCard = selected.peek() ?? origin.peek();
+      const side = isWide && padding ? SIDE_PIXELS * (hasCard ? 1 : 0.3) : 0;
       map.fitBounds(bounds, {
+        ...(isStill && { animate: false }),
         paddingTopLeft: [padding + 16, padding + 16],
         paddingBottomRight: [padding + side + 16, padding + 16],
         maxZoom: Math.max(CLOSEST_ZOOM, map.getBoundsZoom(findBounds(study))),

@@ -5,6 +5,8 @@ import { control, layerGroup, Map as LeafletMap, type Layer } from "leaflet";
 /** From the bottom up. */
 const PANES = ["zones", "glow", "streets", "shade", "rules", "plan", "routes", "names", "signals"];
 
+export const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
+
 export function createMap(element: HTMLElement): LeafletMap {
   const map = new LeafletMap(element, {
     zoomControl: false,
@@ -13,6 +15,9 @@ export function createMap(element: HTMLElement): LeafletMap {
     minZoom: 3,
     maxZoom: 18,
     trackResize: false,
+    zoomAnimation: !isStill,
+    fadeAnimation: !isStill,
+    inertia: !isStill,
   });
   PANES.forEach((name, order) => (map.createPane(name).style.zIndex = String(300 + order)));
   control.scale({ imperial: false }).addTo(map);

@@ -35,10 +35,16 @@ export const PENS = {
   some: { colour: "#7d8796", width: 6.5 },
 };
 
-/** Compared scenarios and the largest islands. All but the first are Okabe and Ito's colours. */
+/** Compared scenarios. All but the first are Okabe and Ito's colours. */
 export const SERIES = ["#1d44c8", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"].map((colour) => ({
   colour,
   width: 4.5,
+}));
+
+/** The largest islands, in colours of Paul Tol's that leave blue to the plan. */
+export const ISLANDS = ["#009988", "#ee7733", "#aa3377", "#33bbee", "#999933"].map((colour) => ({
+  colour,
+  width: 1.2,
 }));
 
 export const SMALL_ISLANDS = { colour: "#8a7f72", width: 0.9 };
@@ -51,5 +57,5 @@ export const CHOSEN = [
 ];
 
 export const ACCESS = ["#f6f1dc", "#d9e6cf", "#aed3cb", "#7fb6cc", "#6690c4", "#6a65ad"] as const;
-export const GAINS = ["#dcefe9", "#b0ded3", "#7cc5b7", "#45a399", "#1c7d78"] as const;
+export const GAINS = ["#dcefe9", "#b0ded3", "#7cc5b7", "#4fab9f", "#2b8c86"] as const;
 export const LOSSES = ["#f6e3bd", "#e5b56b", "#bf7a2a"] as const;

@@ -85,9 +85,6 @@ function markRivals(plans: typeof rivals.value): Mark[] {
   ];
 }
 
-/** Whether the marks use colours of their own, which the stress colours would be mixed up with. */
-export const isColourful = computed(() => rivals.value.length > 0 || shares.value !== undefined);
-
 export const planMarks = computed((): Mark[] => {
   if (rivals.value.length) return markRivals(rivals.value);
   if (shares.value) return markShares(shares.value);

@@ -24,13 +24,18 @@ export interface Shading {
 
 type Values = (readonly [zone: string, value: number])[];
 
-/** Round numbers that cut the values into about `count` bands with equally many zones. */
+/** Round numbers in equal ratios, since a few zones often have a hundred times what most have. */
 function findBreaks(values: number[], count: number): number[] {
   const sorted = values.toSorted((a, b) => a - b);
-  const breaks = Array.from({ length: count - 1 }, (_, step) =>
-    Number((sorted[Math.floor(((step + 1) * sorted.length) / count)] ?? 0).toPrecision(1)),
-  );
-  return [...new Set(breaks)].filter((edge) => edge > 0);
+  const findQuantile = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
+  const high = Math.max(findQuantile(0.85), findQuantile(0.99) / 4);
+  if (!high) return [];
+  const low = Math.min(high / 1.5, Math.max(high / 100, findQuantile(0.15)));
+  const breaks = Array.from({ length: count - 1 }, (_, step) => {
+    const edge = low * (high / low) ** (step / (count - 2));
+    return Number(edge.toPrecision(high > 8 * low ? 1 : 2));
+  });
+  return [...new Set(breaks)];
 }
 
 function band(values: Values, breaks: number[], colours: readonly string[], sign = ""): Band[] {

@@ -16,7 +16,7 @@ const shape = (...geometries: Geometry[]) =>
 
 export const reachMarks = computed((): Mark[] => {
   const { both, planned, today } = reach.data.value?.streets ?? {};
-  const pen = { width: 1.3, bare: true, className: "reached" };
+  const pen = { width: 0.9, bare: true, className: "reached" };
   return [
     { ...pen, colour: "#4b5666", shapes: shape(both) },
     { ...pen, colour: "#01665e", shapes: shape(planned) },

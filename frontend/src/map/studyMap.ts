@@ -8,8 +8,8 @@ import { addCamera, findBounds } from "./camera";
 import { keepDrawn } from "./createMap";
 import { drawMarks } from "./marks";
 import { addStreetNames } from "./names";
-import { BACKDROP, SERIES, SMALL_ISLANDS } from "./palette";
-import { isColourful, planMarks, ruleMarks } from "./planMarks";
+import { BACKDROP, ISLANDS, SMALL_ISLANDS } from "./palette";
+import { planMarks, ruleMarks } from "./planMarks";
 import { addPointer } from "./pointer";
 import { drawZones, shading } from "./shading";
 import { areaMarks, highlightMarks, reachMarks, rideMarks, sketchMarks } from "./storyMarks";
@@ -26,11 +26,8 @@ export const MARKS = [
 ];
 
 /** Stress gives up its colours to whatever else needs them. */
-export const showsStress = computed(
-  () => layer.value === "stress" && !isColourful.value && !shading.value,
-);
+export const showsStress = computed(() => layer.value === "stress" && !shading.value);
 
-const ISLANDS = SERIES.map(({ colour }) => ({ colour, width: 1.2 }));
 const byIsland: StreetStyle = ({ island = 0 }) => ISLANDS[island - 1] ?? SMALL_ISLANDS;
 const asBackdrop: StreetStyle = ({ lts }) =>
   lts > 2 ? BACKDROP.stressful : lts ? BACKDROP.calm : undefined;

@@ -158,6 +158,9 @@ export function listAreaLimits(draft: Draft) {
   }));
 }
 
+/** The time limit under Advanced settings, which improving and phasing follow too. */
+export const readSeconds = (study: Study) => Number(readDraft(study).seconds) || null;
+
 /** What a curve of budgets shares with a single plan. */
 export const buildTerms = (draft: Draft) => ({
   signal_budget: Number(draft.signal_budget),

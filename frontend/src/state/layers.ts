@@ -2,28 +2,36 @@
 import { computed, signal } from "@preact/signals";
 import { listIslands, listZones, scorePlan } from "../api/questions";
 import { shapeZones } from "../map/cells";
-import { isEmpty } from "./proposal";
+import { compared } from "./compare";
+import { curve } from "./curves";
 import { computeSteady } from "./resource";
 import { readDetail, tab, view } from "./route";
-import { settled, shown } from "./shown";
+import { settled } from "./shown";
 import { createQuery, isActive, scenario, selected, study } from "./store";
 
 export const showBaseMap = signal(true);
 export const showStreetNames = signal(true);
 
-export type Layer = "stress" | "islands" | "access" | "gains";
+export type Layer = "plain" | "stress" | "islands" | "access" | "gains";
 
-/** There are no gains to show without a plan. */
-export const layers = computeSteady((): Layer[] => {
-  const hasPlan =
-    ["scenario", "draw"].includes(view.value) || !shown.value || !isEmpty(shown.value);
-  return ["stress", "islands", "access", ...(hasPlan ? (["gains"] as const) : [])];
-});
+/** Without a plan there are no gains to show, and nothing to stand out on a plain map. */
+export const layers = computeSteady((): Layer[] =>
+  ["scenario", "draw"].includes(view.value) || compared.value.length || curve.data.value
+    ? ["plain", "stress", "islands", "access", "gains"]
+    : ["stress", "islands", "access"],
+);
 
-export const layer = computed((): Layer => {
-  const usual = view.value === "today" ? "access" : tab.value === "fairness" ? "gains" : "stress";
-  return layers.value.find((name) => name === readDetail("layer")) ?? usual;
-});
+function findUsualLayer(): Layer {
+  if (view.value === "today") return "access";
+  if (tab.value === "fairness") return "gains";
+  // These draw plans in several colours, which those of stress would be mixed up with.
+  const isColourful = compared.value.length || tab.value === "phases" || tab.value === "no-regret";
+  return isColourful ? "plain" : "stress";
+}
+
+export const layer = computed(
+  () => layers.value.find((name) => name === readDetail("layer")) ?? findUsualLayer(),
+);
 
 export const showsZones = computed(() => layer.value === "access" || layer.value === "gains");
 

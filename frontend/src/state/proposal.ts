@@ -67,14 +67,12 @@ export function redo(): void {
   if (future[0]) setHistory({ past: [...past, now], now: future[0], future: future.slice(1) });
 }
 
-/** Like any other step, clearing and opening a scenario can be undone. */
+/** Clearing, saving and opening a scenario are steps too, so that none loses a drawing. */
 export const clearProposal = () => takeStep(NOTHING);
 
 export function editScenario({ id, name, revision, settings, result }: Scenario): void {
   takeStep({ ...pickChoices(result ?? NOTHING), base: { id, name, revision, settings } });
 }
-
-export const forgetProposal = () => setHistory(FRESH);
 
 export function toggle(kind: "projects" | "signals", id: string): void {
   const ids = proposal.value[kind];
@@ -103,7 +101,8 @@ export async function toggleSignalAt([lon, lat]: Point): Promise<void> {
 export const proposalScore = createQuery(() => {
   if (view.value !== "draw" || !proposal.value.settings) return;
   const before = history.value.past.at(-1);
-  const previous = before && !isEmpty(proposal.value) ? pickChoices(before) : undefined;
+  const isEdit = before && before.base?.id === base.value?.id && !isEmpty(proposal.value);
+  const previous = isEdit ? pickChoices(before) : undefined;
   return { ...proposal.value, previous, zones: false };
 }, scorePlan);
 

@@ -6,7 +6,7 @@ import type { Project } from "../state/projects";
 import { select } from "../state/route";
 import { findCost } from "../state/shown";
 import { hovered, selected } from "../state/store";
-import { formatCost } from "../words";
+import { formatCostFigure } from "../words";
 
 interface Props {
   project: Project;
@@ -47,7 +47,7 @@ export function ProjectRow({ project, figure, children }: Props) {
           <span>{project.name}</span>
           <span class="hint">{project.extent}</span>
         </span>
-        <span class="figure">{figure ?? formatCost(findCost(project))}</span>
+        <span class="figure">{figure ?? formatCostFigure(findCost(project))}</span>
       </button>
       {children}
     </li>

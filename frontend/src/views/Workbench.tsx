@@ -1,4 +1,5 @@
 import { ChartLine, Columns3, FolderOpen, MapPinned, PenLine, Sparkles } from "lucide-preact";
+import { useEffect, useRef } from "preact/hooks";
 import type { Study } from "../api/client";
 import { links, route, view } from "../state/route";
 import { scenario, scenarios } from "../state/store";
@@ -26,6 +27,10 @@ const SECTIONS = [
 export function Workbench({ study }: { study: Study }) {
   const section = view.value === "scenario" ? "scenarios" : view.value;
   const isWide = section === "compare" || section === "budgets";
+  const body = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    body.current?.scrollTo(0, 0);
+  }, [route.value]);
   return (
     <div class="study">
       <nav class="rail" aria-label="Study">
@@ -37,7 +42,7 @@ export function Workbench({ study }: { study: Study }) {
       </nav>
       <div class={isWide ? "workbench wide" : "workbench"}>
         <div class="panel">
-          <div class="panel-body" key={view.value}>
+          <div class="panel-body" ref={body}>
             <Panel study={study} />
           </div>
         </div>

@@ -7,7 +7,7 @@ import { describeCost, formatShort } from "../../words";
 type Point = Curve["points"][number];
 
 const [WIDTH, HEIGHT] = [460, 250];
-const [LEFT, RIGHT, TOP, BOTTOM] = [46, WIDTH - 14, 24, HEIGHT - 38];
+const [LEFT, RIGHT, TOP, BOTTOM] = [46, WIDTH - 14, 30, HEIGHT - 42];
 const BEST = { colour: COLOURS.plan, width: 2.5 };
 const ONE_AT_A_TIME = { colour: "#c27c00", width: 2, dashes: "4 5" };
 
@@ -76,12 +76,12 @@ export function CurveChart({
             {formatShort(tick)}
           </text>
         ))}
-        <text x={RIGHT} y={HEIGHT - 2} text-anchor="end">
+        <text x={RIGHT} y={HEIGHT - 6} text-anchor="end">
           Budget, {study.cost_unit}
         </text>
         <path d={`M${x(chosen.budget)} ${BOTTOM}V${y(gain(chosen.best))}`} class="axis" />
-        {line("greedy", ONE_AT_A_TIME)}
         {line("best", BEST)}
+        {line("greedy", ONE_AT_A_TIME)}
         {points.map((point) => (
           <g
             key={point.budget}
@@ -97,8 +97,12 @@ export function CurveChart({
         ))}
       </svg>
       <figcaption class="row wrap hint">
-        <Swatch {...BEST} /> Best plan found <Swatch {...ONE_AT_A_TIME} /> One project at a time
-        (greedy)
+        <span class="row">
+          <Swatch {...BEST} /> Best plan found
+        </span>
+        <span class="row">
+          <Swatch {...ONE_AT_A_TIME} /> Best-value project, one at a time
+        </span>
       </figcaption>
     </figure>
   );

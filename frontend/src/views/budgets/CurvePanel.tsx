@@ -11,6 +11,7 @@ import {
   count,
   describeCost,
   formatCost,
+  formatCostFigure,
   formatPercent,
   formatReach,
   formatShare,
@@ -96,7 +97,7 @@ function Points({ study, curve, chosen }: { study: Study; curve: Curve; chosen: 
           <th>Budget, {study.cost_unit}</th>
           <th class="figure">Best plan</th>
           <th class="figure">One at a time</th>
-          <th class="figure">Matched for</th>
+          <th class="figure">Cheapest match</th>
         </tr>
       </thead>
       <tbody>
@@ -110,7 +111,7 @@ function Points({ study, curve, chosen }: { study: Study; curve: Curve; chosen: 
             <td class="figure">{write(point.best)}</td>
             <td class="figure">{write(point.greedy)}</td>
             <td class="figure">
-              {point.matching_budget === null ? "–" : formatCost(point.matching_budget)}
+              {point.matching_budget === null ? "–" : formatCostFigure(point.matching_budget)}
             </td>
           </tr>
         ))}

@@ -1,6 +1,6 @@
 import { Scale } from "lucide-preact";
 import type { Scenario, Study } from "../../api/client";
-import { improveScenario } from "../../api/scenarios";
+import { challengeScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
 import {
   against,
@@ -10,6 +10,7 @@ import {
   MOST_COMPARED,
   toggleCompared,
 } from "../../state/compare";
+import { readSeconds } from "../../state/draft";
 import { layer } from "../../state/layers";
 import { setDetails } from "../../state/route";
 import { isActive, scenarios as saved } from "../../state/store";
@@ -49,8 +50,8 @@ export function ComparePanel({ study, scenarios }: { study: Study; scenarios: Sc
               {(found) => (
                 <>
                   <Notice>{found.notes.join(" ")}</Notice>
-                  <CompareTable study={study} found={found} />
                   <Viewpoint />
+                  <CompareTable study={study} found={found} />
                 </>
               )}
             </Answer>
@@ -88,8 +89,8 @@ function Pick({ study, scenario }: { study: Study; scenario: Scenario }) {
 /** Offer the best plan for the money of each drawn proposal that has no such rival here. */
 function Challenge({ study }: { study: Study }) {
   const chosen = compared.value;
-  const challenge = useAction(async (id: string) => {
-    const made = await improveScenario(study.id, id, { fresh: true });
+  const challenge = useAction(async (scenario: Scenario) => {
+    const made = await challengeScenario(study, scenario, readSeconds(study));
     toggleCompared(made.id);
     saved.reload();
   });
@@ -101,14 +102,14 @@ function Challenge({ study }: { study: Study }) {
   if (!canEdit.value || chosen.length >= MOST_COMPARED) return null;
   return (
     <>
-      {drawn.map(({ id, name }) => (
+      {drawn.map((scenario) => (
         <button
-          key={id}
+          key={scenario.id}
           class="text-button row"
           disabled={challenge.busy}
-          onClick={() => challenge.run(id)}
+          onClick={() => challenge.run(scenario)}
         >
-          <Scale size={15} /> Add the best plan at the cost of {name}
+          <Scale size={15} /> Add the best plan at the cost of {scenario.name}
         </button>
       ))}
       <Notice tone="error">{challenge.error}</Notice>
@@ -132,9 +133,7 @@ function Viewpoint() {
       <SelectField
         label="On the map"
         choices={["", ...others]}
-        describe={(id) =>
-          id ? `Who gains from ${name(id) ?? ""}` : "Shared and differing projects"
-        }
+        describe={(id) => (id ? `Gains of ${name(id) ?? ""}` : "Their projects")}
         value={layer.value === "gains" ? (featured.value?.id ?? "") : ""}
         onChange={(id) => setDetails({ gains: id || undefined, layer: id ? "gains" : undefined })}
       />

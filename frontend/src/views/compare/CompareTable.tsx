@@ -18,7 +18,7 @@ export function CompareTable({ study, found }: { study: Study; found: Comparison
       ({ percent, change }) => words.formatPercent(percent) ?? words.formatSigned(change),
     ),
     [`${unit} in reach`]: ({ reach }) => words.formatNumber(reach),
-    [`Cost, ${study.cost_unit}`]: ({ cost }) => words.formatCost(cost),
+    [`Cost, ${study.cost_unit}`]: ({ cost }) => words.formatCostFigure(cost),
     [`${unit} gained per ${study.cost_unit}`]: ({ reach_per_cost }) =>
       reach_per_cost === null ? "–" : words.formatNumber(reach_per_cost),
     [`${words.capitalize(people)} better off`]: versus(({ better_off }) => whole(better_off)),

@@ -3,7 +3,7 @@ import type { Result } from "../../api/client";
 import { lookAt } from "../../map/camera";
 import { readLines } from "../../map/shapes";
 import { IconButton } from "../../ui/IconButton";
-import { formatCost } from "../../words";
+import { formatCostFigure } from "../../words";
 
 interface Props {
   /** Undefined until the server has said what the edit does. */
@@ -17,7 +17,7 @@ export function EditRow({ applied, onRemove }: Props) {
     <li>
       <button type="button" class="entry" onClick={() => lookAt([readLines(applied?.geometry)])}>
         <span class="grow">{summary}</span>
-        {applied?.cost ? <span class="figure">{formatCost(applied.cost)}</span> : null}
+        {applied?.cost ? <span class="figure">{formatCostFigure(applied.cost)}</span> : null}
       </button>
       {onRemove && <IconButton icon={X} label={`Remove ${summary}`} onClick={onRemove} />}
     </li>

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { ApiError, type Study } from "../../api/client";
 import { changeScenario, createScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
-import { base, forgetProposal, proposal } from "../../state/proposal";
+import { base, clearProposal, proposal } from "../../state/proposal";
 import { goTo, links } from "../../state/route";
 import { findProjects, scenarios } from "../../state/store";
 import { Notice } from "../../ui/Notice";
@@ -21,7 +21,8 @@ function suggestName(): string {
   }
   const [first] = [...spent].sort((a, b) => b[1] - a[1]);
   if (!first) return "Proposal";
-  return first[0].slice(0, 180) + (spent.size > 1 ? " and others" : "");
+  const total = [...spent.values()].reduce((sum, cost) => sum + cost);
+  return first[0].slice(0, 180) + (first[1] < 0.75 * total ? " and others" : "");
 }
 
 export function SaveProposal({ study }: { study: Study }) {
@@ -33,7 +34,7 @@ export function SaveProposal({ study }: { study: Study }) {
       : await createScenario(study.id, { ...plan, name: name.trim() || suggestName() });
     scenarios.reload();
     goTo(links.scenario(study.id, id));
-    forgetProposal();
+    clearProposal();
   });
   const submit = (event: Event) => {
     event.preventDefault();

@@ -25,7 +25,7 @@ export function FairnessPanel({ study, hasPlan }: { study: Study; hasPlan: boole
   };
   return (
     <>
-      <div class="pair">
+      <div class="pair uneven">
         {chosen && (
           <SelectField
             label="Divide people by"
@@ -37,9 +37,6 @@ export function FairnessPanel({ study, hasPlan }: { study: Study; hasPlan: boole
         )}
         <Threshold />
       </div>
-      <Answer to={fairness} doing="Counting" steady>
-        {(found) => <FairnessTables study={study} found={found} hasPlan={hasPlan} />}
-      </Answer>
       {divisions.value?.length === 0 && (
         <p class="hint">
           This study’s zones have no column of groups, such as income. Areas can divide them too.
@@ -59,6 +56,9 @@ export function FairnessPanel({ study, hasPlan }: { study: Study; hasPlan: boole
           )}
         </div>
       )}
+      <Answer to={fairness} doing="Counting" steady>
+        {(found) => <FairnessTables study={study} found={found} hasPlan={hasPlan} />}
+      </Answer>
     </>
   );
 }

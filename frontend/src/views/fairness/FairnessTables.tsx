@@ -1,4 +1,4 @@
-import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import type { Fairness } from "../../api/questions";
 import { hoveredArea } from "../../state/fairness";
@@ -13,7 +13,10 @@ interface Props {
 }
 
 export function FairnessTables({ study, found, hasPlan }: Props) {
-  const rows = [...found.groups, found.everyone];
+  const [shown, setShown] = useState("Access");
+  const areAreas = found.groups.some(({ spend }) => spend !== null);
+  const groups = areAreas ? found.groups.toSorted((a, b) => b.planned - a.planned) : found.groups;
+  const rows = [...groups, found.everyone];
   const most = Math.max(...rows.flatMap(({ today, planned }) => [today, planned])) || 1;
   const reach = (value: number) => words.formatNumber(value);
   const name = (row: Row) => (row === found.everyone ? "Everyone" : row.group);
@@ -47,7 +50,7 @@ export function FairnessTables({ study, found, hasPlan }: Props) {
     </table>
   );
   const inReach = `${words.capitalize(words.describeZoneUnit(found))}, on average`;
-  const cutOff = `Cut off: ${found.people} who reach under ${reach(found.threshold)} ${found.what}`;
+  const cutOff = `${words.capitalize(found.people)} who reach under ${reach(found.threshold)} ${found.what}`;
   const before = (row: Row) => words.formatShare(row.below_today);
 
   if (!hasPlan) {
@@ -62,22 +65,30 @@ export function FairnessTables({ study, found, hasPlan }: Props) {
     "Of people": (row: Row) => words.formatShare(row.people / (found.everyone.people || 1)),
     "Of gain": (row: Row) =>
       row.share_of_gain === null ? "–" : words.formatShare(row.share_of_gain),
-    ...(found.groups.some(({ spend }) => spend !== null) && {
+    ...(areAreas && {
       [`Spent, ${study.cost_unit}`]: ({ spend }: Row) =>
-        spend === null ? "" : words.formatCost(spend),
+        spend === null ? "" : words.formatCostFigure(spend),
     }),
   };
   return (
     <>
       <p>{found.sentence}</p>
-      {table(inReach, gains, true)}
-      {table(cutOff, { Today: before, Planned: (row) => words.formatShare(row.below_planned) })}
-      {found.groups.length > 0 && table("Each one’s share", shares)}
+      <div class="segments" role="group" aria-label="Table">
+        {["Access", "Cut off", "Shares"].map((title) => (
+          <button key={title} aria-pressed={title === shown} onClick={() => setShown(title)}>
+            {title}
+          </button>
+        ))}
+      </div>
+      {shown === "Access" && table(inReach, gains, true)}
+      {shown === "Cut off" &&
+        table(cutOff, { Today: before, Planned: (row) => words.formatShare(row.below_planned) })}
+      {shown === "Shares" && table("Each one’s share", shares)}
     </>
   );
 }
 
-function Bar({ today, planned }: { today: number; planned: number }): ComponentChildren {
+function Bar({ today, planned }: { today: number; planned: number }) {
   return (
     <span class="gain-bar">
       <span style={{ width: `${100 * Math.min(today, planned)}%` }} />

@@ -3,7 +3,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import { baseMapUrl } from "../../map/base";
-import { SERIES, SMALL_ISLANDS, STRESS } from "../../map/palette";
+import { ISLANDS, SMALL_ISLANDS, STRESS } from "../../map/palette";
 import { shading } from "../../map/shading";
 import { MARKS, showsStress } from "../../map/studyMap";
 import { origin } from "../../state/explain";
@@ -106,7 +106,7 @@ function IslandKeys() {
       <Answer to={state.islands} doing="Finding the islands">
         {({ islands, count: all }) => (
           <ul>
-            {SERIES.slice(0, islands.length).map(({ colour }, rank) => (
+            {ISLANDS.slice(0, islands.length).map(({ colour }, rank) => (
               <Key
                 key={rank}
                 words={rank ? `Number ${rank + 1}` : "The largest"}
@@ -115,8 +115,8 @@ function IslandKeys() {
                 <Swatch colour={colour} width={3} />
               </Key>
             ))}
-            {all > SERIES.length && (
-              <Key words={count(all - SERIES.length, "smaller one")}>
+            {all > ISLANDS.length && (
+              <Key words={count(all - ISLANDS.length, "smaller one")}>
                 <Swatch colour={SMALL_ISLANDS.colour} width={2} />
               </Key>
             )}

@@ -30,7 +30,7 @@ export function ProjectCard({ study, project }: Props) {
   return (
     <Card label="Selected project" title={project.name} subtitle={project.extent}>
       <p class="row wrap">
-        <span class={inPlan ? "badge brand" : "badge"}>
+        <span class={inPlan ? "badge chosen" : "badge"}>
           {inPlan ? "In this plan" : "Possible project"}
         </span>
         <strong>{describeCost(findCost(project), study)}</strong>

@@ -69,7 +69,7 @@ function RideStory({ found: { sentence, today, planned, barriers } }: { found: R
                     {name}
                     <span class="hint">{kind === "street" ? `Stress ${lts}` : "No signal"}</span>
                   </span>
-                  {removed && <span class="badge brand">Opened</span>}
+                  {removed && <span class="badge chosen">Opened</span>}
                 </button>
               </li>
             ))}

@@ -12,7 +12,9 @@ export function PlanPanel({ study }: { study: Study }) {
   return (
     <>
       <div class="block stack tight">
-        <Today study={study} />
+        <Today study={study}>
+          <h2 class="eyebrow">Today</h2>
+        </Today>
         {study.made_up && (
           <Notice>
             This town is made up, so that you can try Lanewise. To plan for a real place,{" "}

@@ -36,7 +36,7 @@ export function Exports({ study, scenario }: ScenarioProps) {
         <h3>For the council</h3>
         <p class="hint">
           A report to print or save as PDF: the map, the headline, the projects, their phases,
-          fairness, assumptions and data credits.
+          fairness, assumptions and data credits. For a large city it takes some seconds to open.
         </p>
         {chosen && choices.length > 1 && (
           <SelectField
@@ -56,7 +56,7 @@ export function Exports({ study, scenario }: ScenarioProps) {
           <FileText size={16} /> Open the report
         </a>
       </section>
-      <section>
+      <section class="stack tight">
         <h3>For GIS and spreadsheets</h3>
         <ul class="list">
           {FORMATS.map(({ format, name, use }) => (

@@ -1,8 +1,8 @@
 import { Columns3, PenLine, Pin, Scale, SlidersHorizontal, Sparkles } from "lucide-preact";
 import type { LucideIcon } from "lucide-preact";
-import { improveScenario } from "../../api/scenarios";
+import { challengeScenario, improveScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
-import { changeDraft, copyToDraft, setRule } from "../../state/draft";
+import { changeDraft, copyToDraft, readSeconds, setRule } from "../../state/draft";
 import { editScenario } from "../../state/proposal";
 import { goTo, links } from "../../state/route";
 import { scenarios } from "../../state/store";
@@ -16,7 +16,10 @@ import type { ScenarioProps } from "./ScenarioPanel";
 export function NextSteps({ study, scenario }: ScenarioProps) {
   const { id, result, optimize } = scenario;
   const improving = useAction(async (fresh: boolean) => {
-    const made = await improveScenario(study.id, id, { fresh });
+    const seconds = readSeconds(study);
+    const made = await (fresh
+      ? challengeScenario(study, scenario, seconds)
+      : improveScenario(study.id, id, { seconds }));
     scenarios.reload();
     goTo(fresh ? links.compare(study.id, id, made.id) : links.scenario(study.id, made.id));
   });

@@ -2,13 +2,14 @@ import { useState } from "preact/hooks";
 import type { Scenario, Study } from "../../api/client";
 import { startPhases } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
+import { readSeconds } from "../../state/draft";
 import { setDetails } from "../../state/route";
 import { phasing } from "../../state/shown";
 import { findProjects, isActive, reloadScenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
 import { NumberField } from "../../ui/Field";
 import { Form } from "../../ui/Form";
-import { count, describeYear, formatCost, formatNumber, formatPercent } from "../../words";
+import { count, describeYear, formatCostFigure, formatNumber, formatPercent } from "../../words";
 import { Progress } from "../Progress";
 import { ProjectRow } from "../ProjectRow";
 import { ReadOnly } from "../ReadOnly";
@@ -62,6 +63,7 @@ function PhasesForm({ study, scenario }: ScenarioProps) {
     await startPhases(study.id, scenario.id, {
       budgets: budgets.map(Number),
       first_year: Number(first),
+      seconds: readSeconds(study),
     });
     setDetails({ year: undefined });
     reloadScenarios();
@@ -146,7 +148,7 @@ function Years({ study, phases }: { study: Study; phases: NonNullable<Scenario["
                 </button>
               </th>
               <td>{count(row.projects.length, "project")}</td>
-              <td class="figure">{formatCost(row.cost)}</td>
+              <td class="figure">{formatCostFigure(row.cost)}</td>
               <td class="figure">{formatPercent(row.percent) ?? formatNumber(row.reach)}</td>
             </tr>
           ))}

@@ -1,7 +1,7 @@
 import { Download, Map as MapIcon } from "lucide-preact";
 import { deleteStudy, type Study } from "../../api/client";
 import { bundleUrl } from "../../api/scenarios";
-import { canDelete } from "../../state/access";
+import { canAddStudies, canDelete } from "../../state/access";
 import { links } from "../../state/route";
 import { studies } from "../../state/store";
 import { DeleteButton } from "../../ui/DeleteButton";
@@ -41,11 +41,13 @@ export function Studies() {
           }
         </Loaded>
       </section>
-      <section class="stack" aria-label="Add a study">
-        <h2>Add a study</h2>
-        <ImportCard />
-        <Upload />
-      </section>
+      {canAddStudies.value && (
+        <section class="stack" aria-label="Add a study">
+          <h2>Add a study</h2>
+          <ImportCard />
+          <Upload />
+        </section>
+      )}
     </div>
   );
 }

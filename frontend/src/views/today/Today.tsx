@@ -1,13 +1,14 @@
+import type { ComponentChildren } from "preact";
 import type { Study } from "../../api/client";
 import { settings } from "../../state/draft";
 import { today } from "../../state/shown";
 import { Answer } from "../../ui/Answer";
 import { describeReach, formatReach } from "../../words";
 
-export function Today({ study }: { study: Study }) {
+export function Today({ study, children }: { study: Study; children?: ComponentChildren }) {
   return (
     <section class="today" aria-label="Today">
-      <h3 class="eyebrow">Today</h3>
+      {children}
       <Answer to={today} doing="Working out what riders can reach" steady>
         {({ headline }) => (
           <p>

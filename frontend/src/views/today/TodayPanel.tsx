@@ -10,8 +10,9 @@ export function TodayPanel({ study }: { study: Study }) {
   return (
     <>
       <div class="block stack">
-        <h2>Where can people get to today?</h2>
-        <Today study={study} />
+        <Today study={study}>
+          <h2>Where can people get to today?</h2>
+        </Today>
         <ReachFields study={study} />
         {!study.made_up && (
           <a class="hint" href={links.import("report", study.id)}>
