@@ -5,6 +5,7 @@ from lanewise.errors import LanewiseError, PlanError, StudyError
 from lanewise.ingest import import_study
 from lanewise.learn import FEATURES, SAMPLERS
 from lanewise.optimize import METHODS, Area, Progress, Result, plan
+from lanewise.optimize.augmented import LeaderProblem, Sampling, Solution, solve_leader
 from lanewise.study import Plan, Study, load, save
 from lanewise.study.demo import make_demo_town
 
@@ -15,11 +16,14 @@ __all__ = [
     "Area",
     "Headline",
     "LanewiseError",
+    "LeaderProblem",
     "Plan",
     "PlanError",
     "Progress",
     "Result",
+    "Sampling",
     "Score",
+    "Solution",
     "Study",
     "StudyError",
     "import_study",
@@ -28,4 +32,5 @@ __all__ = [
     "plan",
     "save",
     "score",
+    "solve_leader",
 ]

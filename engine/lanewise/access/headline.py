@@ -35,6 +35,8 @@ def write_headline(study: Study, trips: Trips, today: np.ndarray, planned: np.nd
         subject = "the average resident" if has_people else "the average zone"
         what = "people" if settings.opportunity == "population" else settings.opportunity
         shares = people / people.sum()
+    if settings.measure == "utility":
+        what = "comfort points"
     before, after = float((today * shares).sum()), float((planned * shares).sum())
     percent = _find_percent(before, after)
 
