@@ -16,7 +16,8 @@ from lanewise.optimize.watch import Watch
 DECISIONS_FITTED = 7  # n_d
 MOST_LIMITS = 4
 REWEIGHTINGS = 3  # for each limit
-SMALLEST_STEP = 0.1  # of the sample's mean deviation
+STEP = 5  # times the first limit or, if more, the least below
+LEAST_LIMIT = 0.02  # of the spread of the sample's values
 
 
 class Run(NamedTuple):
@@ -49,7 +50,7 @@ def solve_regressions(
     usual = float(np.median([model.measure_loss(values) for values in probes]))
     # Good decisions fit worse than random ones. A limit that shuts them out would be stepped past.
     limit = max(usual, solver.find_least_loss(model) * (1 + 1e-6) + 1e-9)
-    step, last = max(limit, SMALLEST_STEP * float(probes.std(axis=1).mean())), -inf
+    step, last = STEP * max(limit, LEAST_LIMIT * float(probes.std(axis=1).mean())), -inf
     for done in range(limits):
         run = solver.solve(
             replace(model, loss_limit=limit), watch.share(watch.remaining / (limits - done))
