@@ -15,7 +15,6 @@ from lanewise.optimize.augmented.models import solve_samples
 from lanewise.optimize.augmented.proof import Prover, embed_regression
 from lanewise.optimize.augmented.regression import Regression
 from lanewise.optimize.augmented.sampling import Sampling
-from lanewise.optimize.exact import warm_up_exact
 from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.watch import Watch
@@ -48,11 +47,10 @@ def plan_sampled(
     try:
         with watch.paused():
             trips, learner = open_learner(problem, sampling, store, report)
-            if sampling.prove is not False:
-                warm_up_exact(utility=problem.study.settings.measure == "utility")
+            size = sampling.count_sampled(method, len(trips.weights))
+            prover = Prover(problem, size, sampling.prove, solver or "auto")
         if not len(trips.weights):
             return _plan_for_no_trips(problem, watch)
-        prover = Prover(sampling.prove, solver or "auto")
         leader = CyclingProblem(problem, trips, watch, prover, seed, iterations, starts)
         solution = solve_samples(leader, learner, method, sampling, watch, seed)
     except _CancelledError:

@@ -7,19 +7,30 @@ from scipy import sparse
 
 from lanewise.errors import PlanError
 from lanewise.optimize.augmented.regression import Regression
-from lanewise.optimize.exact import Extension, NoPlanError, TooLargeError, solve_exactly
+from lanewise.optimize.exact import (
+    Extension,
+    NoPlanError,
+    TooLargeError,
+    solve_exactly,
+    warm_up_exact,
+)
 from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.watch import Watch
 
 BRIEF_SECONDS = 30.0  # and at most half of a solve's time
+MOST_CANDIDATES = 400  # beyond these sizes, a brief try only takes time from the search
+MOST_TRIPS = 2000
 
 
 class Prover:
     """With `insist` None, it stops trying once a model has been too large or too slow."""
 
-    def __init__(self, insist: bool | None, solver: str) -> None:
+    def __init__(self, problem: Problem, size: int, insist: bool | None, solver: str) -> None:
+        is_small = len(problem.candidates) <= MOST_CANDIDATES and size <= MOST_TRIPS
         self.insists, self._solver = bool(insist), solver
-        self._is_worth_trying = insist is not False
+        self._is_worth_trying = is_small if insist is None else insist
+        if self._is_worth_trying:
+            warm_up_exact(utility=problem.study.settings.measure == "utility")
 
     def solve(
         self,
