@@ -15,10 +15,6 @@ from tests.backend.working import work_off
 PASSWORD = "seven quiet side streets"
 RING = [[9.9, 49.9], [10.1, 49.9], [10.1, 50.1], [9.9, 50.1], [9.9, 49.9]]
 WARD = {"type": "Polygon", "coordinates": [RING]}
-WARDS = {
-    "type": "FeatureCollection",
-    "features": [{"type": "Feature", "properties": {"name": "West"}, "geometry": WARD}],
-}
 
 
 class Office:
@@ -70,6 +66,11 @@ def create(client, path, **request):
     return reply.json()
 
 
+def draw_wards(name):
+    ward = {"type": "Feature", "properties": {"name": name}, "geometry": WARD}
+    return json.dumps({"type": "FeatureCollection", "features": [ward]})
+
+
 def furnish(owner, sessions, name="Village"):
     """Make a study with one of everything in it, and return the ids by their names in paths."""
     study_id = create(owner, "/studies", files=list_files(make_village(name)))["id"]
@@ -77,7 +78,7 @@ def furnish(owner, sessions, name="Village"):
     optimize = {"budget": 5, "method": "greedy"}
     scenario = create(owner, f"{study}/scenarios", json={"optimize": optimize})
     curve = create(owner, f"{study}/curves", json={"budgets": [2, 5], "iterations": 1})
-    areas = create(owner, f"{study}/areas", files={"file": ("wards.geojson", json.dumps(WARDS))})
+    areas = create(owner, f"{study}/areas", files={"file": ("wards.geojson", draw_wards(name))})
     link = create(owner, f"{study}/sharing/links", json={"name": "Council"})
     work_off(sessions)
     return {
@@ -88,5 +89,8 @@ def furnish(owner, sessions, name="Village"):
         "area_set_id": areas["id"],
         "link_id": link["id"],
         "link_key": link["key"],
+        "upload_id": create(owner, "/uploads", files={"files": ("z.csv", "lon,lat\n10,50\n")})[
+            "id"
+        ],
         "token_id": create(owner, "/tokens", json={"name": "Script"})["id"],
     }

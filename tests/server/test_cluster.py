@@ -4,14 +4,17 @@ A trigger in the database records every ending of a job, so that one ending twic
 """
 
 import os
+import re
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
 
-from tests.server.compose import Cluster
+from tests.server.compose import FILE, Cluster
 from tests.server.office import PASSWORD, create
 from tests.services import wait_for
 
@@ -87,7 +90,9 @@ class Search:
 
     def read(self):
         reply = wait_for(lambda: (got := self.client.get(self.path)).status_code != 503 and got)
-        return reply.raise_for_status().json()
+        scenario = reply.raise_for_status().json()
+        assert "fault of its own" not in (scenario["job"]["error"] or ""), "see the workers' logs"
+        return scenario
 
     def wait_for_gain(self):
         return wait_for(lambda: (self.read()["result"] or {}).get("gain"))
@@ -125,6 +130,16 @@ def test_health_checks_pass_and_logs_are_json_without_secrets(cluster):
     logs = "".join(container.log() for container in (cluster.api, *cluster.workers))
     token = cluster.client.headers["Authorization"].split()[1]
     assert not any(secret in logs for secret in (PASSWORD, token, *cluster.secrets.values()))
+
+
+def test_the_manuals_rest_examples_run(cluster, tmp_path):
+    manual = FILE.with_name("docs").joinpath("rest.md").read_text(encoding="utf-8")
+    script = "\n".join(re.findall(r"```python\n(.*?)```", manual, flags=re.S))
+    token = cluster.client.headers["Authorization"].split()[1]
+    env = {**os.environ, "LANEWISE_URL": cluster.url, "LANEWISE_TOKEN": token, "no_proxy": "*"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=env, cwd=tmp_path)
+    assert b"100% Done" in printed
+    assert (tmp_path / "plan.gpkg").read_bytes().startswith(b"SQLite")
 
 
 def test_seeds_spread_over_workers_and_scoring_does_not_wait_for_them(cluster):

@@ -32,11 +32,11 @@ def list_known(ids):
     """Values that exist in the village. Without them, few requests would get past a look-up."""
     scenario, zones = ids["scenario_id"], ["homes", "mill", "port"]
     return {
-        **dict.fromkeys(("projects", "project", "keep", "avoid"), ["P", "Q"]),
+        **dict.fromkeys(("projects", "project", "keep", "avoid"), ("P", "Q")),
         **dict.fromkeys(("zone", "origin", "destination"), zones),
-        **dict.fromkeys(("scenario", "scenarios", "against"), [scenario]),
-        **dict.fromkeys(("opportunity", "opportunities", "group"), ["jobs", "schools"]),
-        **dict.fromkeys(("signals", "node"), ["d"]),
+        **dict.fromkeys(("scenario", "scenarios", "against"), (scenario,)),
+        **dict.fromkeys(("opportunity", "opportunities", "group"), ("jobs", "schools")),
+        **dict.fromkeys(("signals", "node"), ("d",)),
         "links": ["ab", "bc", "cd"],
         "area_set": [ids["area_set_id"]],
         "area": ["Village"],

@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from tests.backend.towns import list_files, make_village
+from tests.ingest import maps
 from tests.server.office import create
 from tests.services import Server, deploy, wait_for
 
@@ -100,6 +101,24 @@ def test_an_upload_is_stored_whole_or_not_at_all(laptop, api):
     assert api.get("/studies").json() == before
     assert query(laptop, "SELECT count(*) FROM trips") == [(0,)]
     assert create(api, "/studies", files=files)["counts"]["trips"] == 300 * 299
+
+
+def test_an_import_is_neither_lost_nor_doubled(laptop, api, tmp_path):
+    file = maps.write_osm(tmp_path / "town.osm", *maps.draw_town(blocks=20))
+    upload = create(api, "/uploads", files={"files": (file.name, file.read_bytes())})["id"]
+    job = create(api, "/imports", json={"streets": upload, "options": {"name": "Gridley"}})["job"]
+
+    def read():
+        return api.get(f"/imports/{job['id']}").json()
+
+    wait_for(lambda: read()["job"]["state"] == "running")
+    kill_all(laptop)
+    assert query(laptop, f"SELECT state FROM jobs WHERE id = '{job['id']}'") == [("running",)]
+    laptop.start()
+    wait_for(lambda: read()["job"]["ended_at"])
+    assert (read()["job"]["state"], read()["job"]["attempts"]) == ("done", 2)
+    made = [study["id"] for study in api.get("/studies").json() if study["name"] == "Gridley"]
+    assert made == [read()["study_id"]]
 
 
 def test_the_worker_does_not_outlive_a_killed_server(laptop, api):

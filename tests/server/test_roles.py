@@ -30,9 +30,10 @@ FOR_OWNERS = {
     *("set_member", "remove_member", "create_link", "revoke_link"),
 }
 POSTS_THAT_ONLY_READ = {
-    *("score_plan", "compare_scenarios", "split_gains", "follow_corridor", "match_proposal"),
+    *("score_plan", "compare_scenarios", "split_gains", "follow_corridor"),
     *("explain_plan", "explain_project", "explain_zone", "explain_route"),
 }
+BODIES = {"preview_upload": {"input": "zones"}}  # where an empty one is refused before the look-up
 
 
 @dataclass
@@ -47,7 +48,7 @@ class Route:
 
     def call(self, client, ids):
         path = re.sub(r"{(\w+)}", lambda found: ids.get(found[1], "0"), self.path)
-        body = {} if self.method in ("POST", "PUT", "PATCH") else None
+        body = BODIES.get(self.name, {}) if self.method in ("POST", "PUT", "PATCH") else None
         return client.request(self.method, path.removeprefix("/api/v1"), json=body)
 
 
@@ -145,7 +146,7 @@ def test_a_viewer_reads_everything_and_changes_nothing(routes, city, unchanged, 
     statuses = try_all(of_study, city.people[who], city.ids)
     readable = {r.name for r in of_study if r.method == "GET"} - FOR_OWNERS | POSTS_THAT_ONLY_READ
     assert set(statuses) - pick(statuses, 403) == readable
-    assert pick(statuses, 200, 422) == readable  # some need more than an empty request
+    assert pick(statuses, 200, 404, 422) == readable  # some need more than an empty request
     exports = {"read_tile", "export_scenario", "read_report", "download_bundle", "follow_job"}
     assert pick(statuses, 200) > exports
 

@@ -68,12 +68,13 @@ def _tend(session: Session, parent: Job, children: Sequence[Job]) -> None:
     progress = _sum_up(parent, children)
     failed = next((child for child in children if child.state == "failed"), None)
     giving_up = failed or parent.cancel_requested or any(c.cancel_requested for c in children)
-    if unfinished := [child for child in children if not child.ended_at]:
+    if giving_up:
+        for child in children:
+            if not (child.ended_at or child.cancel_requested):
+                records.cancel_job(session, child.id)
+    if not all(child.ended_at for child in children):
         if any(getattr(parent, key) != value for key, value in progress.items()):
             records.update_jobs(session, own, **progress)
-        for child in unfinished:
-            if giving_up and not child.cancel_requested:
-                records.cancel_job(session, child.id)
     elif failed:
         records.end_jobs(session, own, "failed", error=failed.error, **progress)
     elif giving_up:

@@ -1,0 +1,37 @@
+import { useState } from "preact/hooks";
+import type { Study } from "../../api/client";
+import { Field } from "../../ui/Field";
+import { Form } from "../../ui/Form";
+import { updateStudy } from "./api";
+
+export function UpdateDialog({ study }: { study: Study }) {
+  const [files, setFiles] = useState<File[]>([]);
+  const send = async () => {
+    await updateStudy(study, files);
+    location.reload(); // every layer and figure is of the old version
+  };
+  return (
+    <Form action={`Replace version ${study.version}`} primary onSubmit={send}>
+      <p>
+        New streets, zones or costs take the place of those in use, for everyone. Scenarios stay,
+        and say that they were made on an earlier version.
+      </p>
+      <p>
+        The present data is not kept, so{" "}
+        <a href={`api/v1/studies/${study.id}/download`}>download it first</a>. You can also edit
+        that copy and send it back.
+      </p>
+      <Field label="The study’s files, or their zip">
+        {(control) => (
+          <input
+            type="file"
+            multiple
+            required
+            onChange={(event) => setFiles([...(event.currentTarget.files ?? [])])}
+            {...control}
+          />
+        )}
+      </Field>
+    </Form>
+  );
+}

@@ -1,0 +1,75 @@
+"""Every release's database and export, made by make_release.py, must open whole."""
+
+import gzip
+import io
+import json
+
+import pandas as pd
+import pytest
+
+from tests.backend.working import work_off
+from tests.server.make_release import RELEASES, read_files
+from tests.server.office import create, open_office, sign_in
+
+NEW_ON_LOADING = {"id", "job", "phases_job", "no_regret_job", "revision"}
+
+
+@pytest.fixture(params=sorted(folder.name for folder in RELEASES.iterdir()))
+def release(request):
+    return RELEASES / request.param
+
+
+def unpack(release, name):
+    return gzip.decompress((release / f"{name}.gz").read_bytes())
+
+
+def assert_holds(now, then, place, skip=()):
+    """A later release may add fields, and change nothing."""
+    if isinstance(then, dict):
+        for key in then.keys() - set(skip):
+            assert_holds(now[key], then[key], f"{place}.{key}", skip)
+    elif isinstance(then, list):
+        for number, pair in enumerate(zip(now, then, strict=True)):
+            assert_holds(*pair, f"{place}[{number}]", skip)
+    else:
+        assert now == (pytest.approx(then) if isinstance(then, float) else then), place
+
+
+def assert_same_files(client, study, then):
+    now = read_files(client, study)
+    for name, text in then.items():
+        read = json.load if name.endswith(".json") else lambda file: pd.read_csv(file).fillna("")
+        old, new = (dict(read(io.StringIO(each)).items()) for each in (text, now[name]))
+        assert {key: str(new[key]) for key in old} == {key: str(old[key]) for key in old}
+
+
+def test_its_database_opens(release, deployment, request):
+    expected = json.loads(unpack(release, "expected.json"))
+    if deployment.name == "embedded":
+        deployment.data_dir.mkdir()
+        (deployment.data_dir / "lanewise.sqlite").write_bytes(unpack(release, "lanewise.sqlite"))
+    else:
+        database = deployment.env["LANEWISE_DATABASE_URL"].rpartition("/")[2]
+        request.getfixturevalue("postgres").run(unpack(release, "postgis.sql"), database)
+    with open_office(deployment.env) as office:
+        script, study = office.visit(expected["token"]), expected["study"]
+        for path, then in expected["replies"].items():
+            assert_holds(script.get(path).json(), then, path)
+        assert_same_files(script, study, expected["files"])
+        assert office.visit(expected["link"]).get(study).json()["role"] == "viewer"
+        assert sign_in(office.visit(), "colleague").is_success
+        work_off(office.sessions)
+        waited = script.get(f"{study}/scenarios").json()[0]
+        assert (waited["name"], waited["result"]["projects"]) == ("Waiting", ["P"])
+
+
+@pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+def test_its_export_loads(release, office):
+    expected, owner = json.loads(unpack(release, "expected.json")), office.add("owner")
+    files = {"files": ("bundle.zip", (release / "bundle.zip").read_bytes())}
+    study = f"/studies/{create(owner, '/studies', files=files)['id']}"
+    assert_same_files(owner, study, expected["files"])
+    for part in ("scenarios", "curves", "areas"):
+        then = expected["replies"][f"{expected['study']}/{part}"]
+        then = [each for each in then if each.get("name") != "Waiting"]
+        assert_holds(owner.get(f"{study}/{part}").json(), then, part, skip=NEW_ON_LOADING)
