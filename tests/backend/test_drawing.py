@@ -56,6 +56,7 @@ def test_explaining_an_unsaved_plan(client, village):
         ("High St", True),
         ("Quay Rd", False),
     ]
+    assert [b["extent"] for b in route["barriers"]] == ["Rue Émile to Quay Rd", "at High St"]
     assert client.post(f"{village}/explain/zone", json={"zone": "moon"}).status_code == 422
 
 

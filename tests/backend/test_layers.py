@@ -40,14 +40,14 @@ def test_tiles(client, village):
     assert client.get(f"{village}/tiles/1/2/0.mvt").status_code == 404
 
 
-def test_far_out_tiles_leave_out_names_and_close_up_ones_are_clipped():
+def test_far_out_tiles_name_only_main_roads_and_close_up_ones_are_clipped():
     streets = index_streets(make_village())
     assert cut_tile(streets, 0, 0, 0) == b""
     far = decode(cut_tile(streets, *locate(10.015, 50, 8)[0]))
     assert [line["properties"] for line in far] == [
         {"lts": 1},
-        {"lts": 3, "project": "Q"},
-        {"lts": 4, "project": "P"},
+        {"lts": 3, "project": "Q", "name": "Quay Rd"},
+        {"lts": 4, "project": "P", "name": "High St"},
     ]
     tile, (_, down) = locate(10.005, 50, 22)
     (near,) = decode(cut_tile(streets, *tile))
@@ -90,7 +90,7 @@ def test_projects_and_crossings(client, village):
     }
     assert second["properties"]["extent"] == "at High St"
     (crossing,) = client.get(f"{village}/crossings?node=d&node=unknown").json()["features"]
-    assert crossing["properties"] == {"node": "d", "signal": False}
+    assert crossing["properties"] == {"node": "d", "name": "Quay Rd", "signal": False}
     assert crossing["geometry"]["coordinates"] == [10.03, 50]
 
 

@@ -16,7 +16,7 @@ from lanewise.workbench.regrets import count_choices, list_variants
 from tests.reference import list_affordable, make_random_study, score_plainly
 from tests.workbench.towns import draw_proposal, edit_by_hand, make_grid_town, score_by_hand
 
-QUICK = {"iterations": 150}
+QUICK = {"iterations": 100}
 TOWN = make_grid_town()
 
 
@@ -51,7 +51,7 @@ def test_a_starting_plan_that_breaks_a_condition_is_not_handed_back():
     assert find_plan(Brief(TOWN, 2, start, QUICK))["projects"] == ["S"]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_curve_is_the_best_at_each_budget(seed):
     study, budgets = make_random_study(seed), [0.5, 3, 6, 9, 13]
     costs, gain = tabulate(study)

@@ -27,6 +27,13 @@ def test_a_corridor_follows_the_street_between_rough_clicks():
     assert list(corridor.geometry.coords) == [at(2, y) for y in range(5)]
 
 
+def test_a_link_whose_shape_is_no_line_is_drawn_straight():
+    shapes = ["LINESTRING EMPTY", "POINT (0 0)"] * 20
+    study = replace(TOWN, links=TOWN.links.assign(geometry=shapes))
+    line = draw_corridor(study, [at(2, 0), at(2, 4)]).geometry
+    assert list(line.coords) == [at(2, y) for y in range(5)]
+
+
 def test_a_corridor_turns_at_a_waypoint_and_offers_to_close_its_gap():
     corridor = draw_corridor(TOWN, [at(2, 0), at(2, 2), at(4, 2)])
     assert (corridor.projects, corridor.gap.links) == (["S"], ("22-32", "32-42"))

@@ -78,7 +78,7 @@ def test_the_barrier_is_named_and_then_opened():
     [barrier] = blocked.barriers
     assert (blocked.today, blocked.direct.minutes) == (None, 4)
     assert (barrier.kind, barrier.node, barrier.project) == ("crossing", "20", "S")
-    assert blocked.sentence.endswith("In the way: the crossing of Main St and Row 0.")
+    assert blocked.sentence.endswith("In the way: the crossing of Main St & Row 0.")
     opened = find_route(TOWN, Proposal(("S",)), "sw", "se")
     assert (opened.planned.minutes, [b.removed for b in opened.barriers]) == (4, [True])
 

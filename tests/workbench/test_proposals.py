@@ -47,7 +47,7 @@ def test_a_new_path_joins_the_nearest_crossings_and_costs_by_its_length():
     # The south quarters now reach each other. The path is as long as the median project, N.
     assert scored.gain == 10 * 100 + 20 * 1
     assert scored.cost == pytest.approx(3, rel=0.01)
-    assert scored.applied[0].summary == "Bridge: 445 m from Lane 1 and Row 0 to Lane 3 and Row 0"
+    assert scored.applied[0].summary == "Bridge: 445 m from Lane 1 & Row 0 to Lane 3 & Row 0"
 
 
 def test_sites_are_runs_of_touching_projects():
@@ -79,7 +79,7 @@ def test_a_bad_edit_is_explained(edit, named):
         (Proposal(edits=(NewStress(("00-10",), 2),)), "low stress already"),
         (Proposal(edits=(NewStress(("20-21",), 3),)), "still cannot be ridden"),
         (Proposal(edits=(NewStress(("00-10",), 4),)), "Nothing is lost"),
-        (Proposal(edits=(NewStress(("21-22",), 1),)), "stopped at Main St and Row 1"),
+        (Proposal(edits=(NewStress(("21-22",), 1),)), "stopped at Main St & Row 1"),
         (Proposal(edits=(NewPath((at(0, 0), at(1, 1))),)), "nothing new within 10 minutes"),
     ],
 )

@@ -72,9 +72,9 @@ class _Curve(Input):
 
 class _Contents(Input):
     format: Literal[1]
-    scenarios: list[_Scenario] = Field(max_length=2000)
-    area_sets: list[_AreaSet] = Field(max_length=200)
-    curves: list[_Curve] = Field(max_length=2000)
+    scenarios: list[_Scenario] = Field(max_length=10_000)
+    area_sets: list[_AreaSet] = Field(max_length=10_000)
+    curves: list[_Curve] = Field(max_length=10_000)
 
 
 @dataclass(frozen=True)
@@ -199,10 +199,11 @@ def _parse(content: bytes) -> _Contents:
         return number
 
     try:
-        given = json.loads(content, parse_float=read_number, parse_constant=read_number)
+        text = content.decode(json.detect_encoding(content))
+        given = json.loads(text, parse_float=read_number, parse_constant=read_number)
         if given["format"] > FORMAT:
             raise StudyError(f"{FILE} is from a newer Lanewise. Upgrade Lanewise to load it.")
-        return _Contents.model_validate_json(content, strict=True)
+        return _Contents.model_validate_json(text, strict=True)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))

@@ -94,6 +94,7 @@ class RideOut(Output):
 class BarrierOut(Output):
     kind: Literal["street", "crossing"]
     name: str
+    extent: str = Field(description="A stretch's cross streets, in words; may be empty.")
     lts: int
     project: str | None
     node: str | None

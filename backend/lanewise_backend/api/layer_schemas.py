@@ -35,6 +35,7 @@ class ZoneOut(Output):
 
 class CrossingOut(Output):
     node: str
+    name: str = Field(description="The streets that meet there.")
     signal: bool
 
 

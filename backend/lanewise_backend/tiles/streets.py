@@ -22,6 +22,7 @@ from lanewise_backend.tiles.mvt import EXTENT, encode_lines
 BUFFER = 64  # tile units drawn beyond each edge, so that wide lines are not cut
 TOLERANCE = 2  # tile units; a quarter of a pixel on a tile shown 512 wide
 NAMES_FROM_ZOOM = 12  # further out a link is a few pixels, and ids would double the tile
+MAIN_ROAD_LTS = 3  # these are named at every zoom, to find the way with no base map
 MAX_LATITUDE = 85.0511288
 
 
@@ -73,8 +74,10 @@ def cut_tile(streets: Streets, z: int, x: int, y: int) -> bytes:
     properties = {
         field: cells[rows[owners[visible]]]
         for field, cells in streets.properties.items()
-        if z >= NAMES_FROM_ZOOM or field not in ("link", "name")
+        if z >= NAMES_FROM_ZOOM or field != "link"
     }
+    if z < NAMES_FROM_ZOOM and "name" in properties:
+        properties["name"] = np.where(properties["lts"] >= MAIN_ROAD_LTS, properties["name"], "")
     return encode_lines("streets", points[moved & visible[line_of]], counts[visible], properties)
 
 

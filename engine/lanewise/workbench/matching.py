@@ -121,7 +121,7 @@ def _snap_stretches(study: Study, lines: np.ndarray, along: np.ndarray) -> np.nd
     streets, points = map_streets(study), shapely.line_interpolate_point(lines, along)
     stretch, link = streets.tree.query(points, "dwithin", NEAR_METRES)
     beside = streets.lines[link]
-    usable = (study.links["lts"].to_numpy()[link] > 0) & (shapely.get_dimensions(beside) == 1)
+    usable = study.links["lts"].to_numpy()[link] > 0
     stretch, link, beside = stretch[usable], link[usable], beside[usable]
     headings = measure_headings(beside, shapely.line_locate_point(beside, points[stretch]))
     aligned = np.abs((measure_headings(lines, along)[stretch] * headings).sum(axis=1)) >= ALIGNED

@@ -49,6 +49,7 @@ class Barrier:
 
     kind: str
     name: str
+    extent: str
     lts: int
     project: str | None
     node: str | None
@@ -169,15 +170,18 @@ def _list_barriers(now: _City, then: _City, ride: Ride) -> list[Barrier]:
     lts[: len(now.calm)] = np.maximum(now.study.links["lts"], lts[: len(now.calm)])
     in_way, barriers = ~(calm_today & then.calm), []
 
-    def tell_apart(row: int) -> tuple[bool, str, int, bool]:
+    def tell_apart(step: int) -> tuple[bool, str, int, bool]:
+        row = ride.links[step]
         return in_way[row], streets.names[row], streets.project[row], bool(then.calm[row])
 
-    for (barred, _, _, removed), run in groupby(ride.links, tell_apart):
+    for (barred, _, _, removed), run in groupby(range(len(ride.links)), tell_apart):
         if barred:
-            rows = np.array(list(run))
+            steps = list(run)
+            rows = np.array(ride.links)[steps]
             name, project = streets.name_links(rows), links["project"].iloc[rows[0]] or None
             worst, line = int(lts[rows].max()), streets.draw(rows)
-            barriers.append(Barrier("street", name, worst, project, None, removed, line))
+            extent = streets.name_extent(name, ride.nodes[steps[0]], ride.nodes[steps[-1] + 1])
+            barriers.append(Barrier("street", name, extent, worst, project, None, removed, line))
     for step, node in enumerate(ride.nodes[:-1]):
         on_barrier = in_way[ride.links[max(step - 1, 0) : step + 1]]
         if (now.crossable[node] and then.crossable[node]) or on_barrier.any():
@@ -188,6 +192,7 @@ def _list_barriers(now: _City, then: _City, ride: Ride) -> list[Barrier]:
             Barrier(
                 kind="crossing",
                 name=streets.name_crossing(node),
+                extent="",
                 lts=int(lts[worst]),
                 project=links["project"].iloc[worst] or None,
                 node=then.network.node_ids[node],

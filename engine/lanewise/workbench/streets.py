@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lanewise.ingest.geometry import Plane, split_parts
+from lanewise.ingest.geometry import Plane, draw_lines, split_parts
 from lanewise.study import Study
 from lanewise.workbench.memory import remember
 
@@ -64,8 +64,16 @@ class Streets:
         return str(lengths.idxmax()) if len(named) else UNNAMED
 
     def name_crossing(self, node: int) -> str:
-        met = sorted(set(self.names[(self.start == node) | (self.end == node)]) - {""})
-        return " and ".join(met[:2]) or UNNAMED
+        return " & ".join(self._list_names(node)[:2]) or UNNAMED
+
+    def name_extent(self, name: str, first: int, last: int) -> str:
+        """Place a stretch of a street by the others that meet it at its ends, if any do."""
+        met = ([other for other in self._list_names(end) if other != name] for end in (first, last))
+        ends = list(dict.fromkeys(others[0] for others in met if others))
+        return f"at {ends[0]}" if len(ends) == 1 else " to ".join(ends)
+
+    def _list_names(self, node: int) -> list[str]:
+        return sorted(set(self.names[(self.start == node) | (self.end == node)]) - {""})
 
     def draw(self, rows: np.ndarray) -> shapely.MultiLineString:
         """Return these links as one shape in degrees."""
@@ -86,14 +94,17 @@ class Streets:
 def map_streets(study: Study) -> Streets:
     links, lonlat = study.links, study.nodes[["lon", "lat"]].to_numpy()
     plane, shapes = Plane(lonlat), np.asarray(shapely.force_2d(study.link_shapes()))
-    lines = shapely.transform(shapes, plane.to_metres)
     row_of = pd.Index(study.nodes["node"]).get_indexer
+    start, end = (row_of(pd.Index(links[key])) for key in ("from_node", "to_node"))
+    undrawn = (shapely.get_dimensions(shapes) != 1) | shapely.is_empty(shapes)
+    shapes[undrawn] = draw_lines(lonlat[start[undrawn]], lonlat[end[undrawn]])
+    lines = shapely.transform(shapes, plane.to_metres)
     given = links["metres"].to_numpy() if "metres" in links else np.full(len(links), np.nan)
     return Streets(
         plane=plane,
         lonlat=lonlat,
-        start=row_of(pd.Index(links["from_node"])),
-        end=row_of(pd.Index(links["to_node"])),
+        start=start,
+        end=end,
         project=pd.Index(study.projects["project"]).get_indexer(pd.Index(links["project"])),
         names=read_text(links, "name"),
         shapes=shapes,

@@ -10,6 +10,7 @@ from lanewise import Study
 from lanewise.workbench.islands import find_islands
 from lanewise.workbench.proposals import Proposal
 from lanewise.workbench.residents import count_residents
+from lanewise.workbench.streets import map_streets
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
 from lanewise_backend.api.layer_schemas import (
     CrossingOut,
@@ -48,7 +49,10 @@ def read_tile(
     y: Place,
     v: Annotated[int | None, Query(description="The study's version, to allow caching.")] = None,
 ) -> Response:
-    """Layer `streets`, with `lts` and `project`, and from zoom 12 `link` and `name` too."""
+    """Layer `streets`, with `lts` and `project`, and from zoom 12 `link` and `name` too.
+
+    Links of stress 3 and 4 have their `name` at every zoom.
+    """
     _check_place(z, x, y)
     caching = "private, max-age=31536000, immutable" if v == study.version else "no-cache"
     tile = get_tile(session, study, z, x, y)
@@ -100,7 +104,11 @@ def list_crossings(
 ) -> dict[str, Any]:
     """The crossings with these ids, such as a plan's new signals, as GeoJSON."""
     query = _select(nodes, study, nodes.c.node, nodes.c.signal).where(nodes.c.node.in_(node))
-    return _collect(session.execute(query))
+    crossings = _collect(session.execute(query.add_columns(nodes.c.position)))
+    streets = map_streets(open_study(session, study))
+    for feature in crossings["features"]:
+        feature["properties"]["name"] = streets.name_crossing(feature["properties"]["position"])
+    return crossings
 
 
 def _check_place(z: int, x: int, y: int) -> None:

@@ -128,7 +128,7 @@ def improve_scenario(
     improved = scenarios.store_scenario(
         session,
         study,
-        Proposal(plan.projects, plan.signals, () if asked.fresh else plan.edits),
+        Proposal() if asked.fresh and plan.edits else plan,
         queue=queue,
         name=asked.name or scenarios.extend_name(scenario.name, ending),
         settings=scenario.settings,
