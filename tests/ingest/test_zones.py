@@ -1,11 +1,13 @@
 """Zones: read, joined, estimated and snapped."""
 
+import numpy as np
 import openpyxl
 import pytest
 
 import lanewise
 from lanewise import StudyError
 from lanewise.ingest import import_study
+from lanewise.ingest.zones.totals import find_totals
 from tests.ingest import maps
 from tests.ingest.maps import PATH, QUIET, import_ways, read_report
 
@@ -192,3 +194,17 @@ def test_with_no_buildings_the_grid_goes_by_streets(tmp_path):
     study = import_ways(tmp_path, [STREET])
     assert study.zones["population"].sum() == pytest.approx(300, abs=1)
     assert "filled from the length of streets" in read_report(study)
+
+
+@pytest.mark.parametrize(
+    "order", [[0, 1, 2, 3, 4, 5, 6, 7], [3, 0, 1, 2, 7, 4, 5, 6], [0, 1, 2, 4, 5, 6, 3, 7]]
+)
+def test_unlabelled_subtotals_are_found(order):
+    quarters = np.random.default_rng(1).integers(100, 5000, (2, 3, 4))
+    rows = np.vstack([np.vstack([run, run.sum(axis=0)]) for run in quarters])
+    found = find_totals(np.vstack([rows[order], quarters.sum(axis=(0, 1))]))
+    assert found.tolist() == [row in (3, 7) for row in order] + [True]
+
+
+def test_ordinary_rows_are_not_taken_for_totals():
+    assert not find_totals(np.random.default_rng(1).integers(0, 300, (3000, 3))).any()

@@ -8,6 +8,7 @@ POINT_NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?([eE
 COMMA_NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?([eE][+-]?\d+)?")
 SPACED_GROUPS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|(?<=^[+-])\s+")
 UNITS = re.compile(r"^(?:R?\$|[€£¥])\s*|\s*[€£¥$%]$")
+WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--")
 ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d", re.IGNORECASE)
 
 # What statistics offices and spreadsheets put where there is no value.
@@ -21,7 +22,7 @@ NO = frozenset({"false", "no", "n", "f", "falsch", "nein", "faux", "non", "não"
 
 def spell_number(cell: str, decimal: str) -> str | None:
     """Rewrite "1 234,5" as "1234.5" given the decimal mark, or return None if it is no number."""
-    text = SPACED_GROUPS.sub("", UNITS.sub("", cell.lstrip("'")).replace("−", "-"))
+    text = SPACED_GROUPS.sub("", UNITS.sub("", cell.lstrip("'")).translate(WIDE_DIGITS))
     if not (POINT_NUMBER if decimal == "." else COMMA_NUMBER).fullmatch(text):
         return None
     text = text.replace("," if decimal == "." else ".", "").replace(",", ".")

@@ -137,7 +137,7 @@ def _read_study_table(path: Path, name: str) -> pd.DataFrame:
         if field in known:
             is_amount = known[field].kind in ("number", "whole", "flag")
         else:
-            is_amount = name == "zones" and table.holds_numbers(field)
+            is_amount = (name == "zones" or table.decimal == ",") and table.holds_numbers(field)
         if is_amount:
             spelled = table.spell_numbers(field)
             is_flag = field in known and known[field].kind == "flag"

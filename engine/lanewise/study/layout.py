@@ -107,6 +107,8 @@ def _fit_rows(rows: list[Row], header: list[str], file: str) -> list[Row]:
 
 def _is_second_header(cells: list[str], below: list[Row]) -> bool:
     """Words above columns of numbers. One such word alone could be a typing error."""
+    if all(re.fullmatch(r"[-–—=]*", cell) for cell in cells):  # a rule, or units for no column
+        return True
     sample = [row for _, row in below[:50]]
     counted = [
         cell

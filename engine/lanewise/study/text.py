@@ -14,14 +14,19 @@ BYTE_ORDER_MARKS = (
 )
 # The letters that writers on each Latin code page use, commonest page first.
 WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ’–—°€²ºª“”\xa0"
-LATIN_PAGES = {
-    "cp1252": WESTERN,
-    "cp1250": "áäéíóôöúüýčďěľĺňřšťůžąćęłńśźżőűăâîşţđ’–°\xa0",
-    "cp1254": "çğıöşüâîûİ",
-    "mac_roman": WESTERN,
-    "cp850": WESTERN,
-}
+ALPHABETS = (
+    ("cp1252", WESTERN),
+    ("cp1250", "áäéíóôúýčďěľĺňřšťůž’–°\xa0"),
+    ("cp1250", "ąćęłńóśźż’–°\xa0"),
+    ("cp1250", "áéíóöőúüű’–°\xa0"),
+    ("cp1250", "ăâîşţ’–°\xa0"),
+    ("cp1250", "čćđšž’–°\xa0"),
+    ("cp1254", "çğıöşüâîûİ’–°\xa0"),
+    ("mac_roman", WESTERN),
+    ("cp850", WESTERN),
+)
 OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def decode_text(raw: bytes, file: str, *, encoding: str | None = None) -> tuple[str, str | None]:
@@ -35,14 +40,18 @@ def decode_text(raw: bytes, file: str, *, encoding: str | None = None) -> tuple[
         except UnicodeDecodeError:
             if known:
                 raise
-            guessed = None if encoding else _guess_code_page(raw)
-            text = raw.decode(encoding or guessed or "utf-8")
+            text = "" if encoding else _mend_utf8(raw)
+            if not text:
+                guessed = None if encoding else _guess_code_page(raw)
+                text = raw.decode(encoding or guessed or "utf-8")
     except (UnicodeError, LookupError):
         raise StudyError(
             f"{file} cannot be read as {known or encoding or 'any usual'} text. "
             "Save it as CSV UTF-8."
         ) from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        text = re.sub(r'\0+(?=[",;\t\r\n])', "", text)  # how fixed-width exports pad cells
     if "\0" in text:
         raise StudyError(f"{file} is not a text file. Save it as CSV UTF-8.")
     return text, guessed
@@ -55,21 +64,32 @@ def _detect_bare_utf16(start: bytes) -> str | None:
     return "utf-16-le" if odd >= even else "utf-16-be"
 
 
+def _mend_utf8(raw: bytes) -> str:
+    """Read UTF-8 with a few letters pasted in from Windows, or return "" if it is not that."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    strays = len(STRAY_BYTE.findall(text))
+    if 4 * strays > len(text) - len(text.encode("ascii", errors="ignore")):
+        return ""
+    return STRAY_BYTE.sub(lambda b: bytes([ord(b[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
 def _guess_code_page(raw: bytes) -> str | None:
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", raw[:5_000_000])
+    # The second byte of an East Asian letter may be any ASCII from "@" up.
+    words = re.findall(rb"[@-\xff]+", raw[:5_000_000])
     sample = b" ".join([word for word in words if not word.isascii()][:5000])
     sample = sample or bytes(set(raw) - set(range(128)))
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
-    if in_runs > len(sample) / 3:
+
+    in_runs = sum(map(len, re.findall(rb"(?:[\x80-\xff]{2}|[\x81-\x9f][@-~]){2,}", sample)))
+    if in_runs > len(sample) / 2:
         # Statistical detection is good at other scripts, and erratic among the Latin pages.
         from charset_normalizer import from_bytes
 
         if best := from_bytes(sample, cp_isolation=OTHER_PAGES).best():
             return best.encoding
 
-    def count_oddities(page: str) -> int:
-        text, usual = sample.decode(page, errors="replace"), LATIN_PAGES[page]
+    def count_oddities(alphabet: tuple[str, str]) -> int:
+        text, usual = sample.decode(alphabet[0], errors="replace"), alphabet[1]
         strange = sum(not (c.isascii() or c in usual or c.lower() in usual) for c in text)
         return strange + 100 * text.count("\ufffd") + len(re.findall("[a-z][À-ÞŠŽŒ]", text))
 
-    return min(LATIN_PAGES, key=count_oddities)
+    return min(ALPHABETS, key=count_oddities)[0]

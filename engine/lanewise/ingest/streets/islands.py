@@ -36,6 +36,6 @@ def label_parts(network: Network, *, both_ways: bool) -> tuple[np.ndarray, np.nd
 def find_main_links(network: Network) -> np.ndarray:
     """By link: it is in a part that leads somewhere, such as either bank of an unbridged river."""
     part, metres = label_parts(network, both_ways=True)
-    if not metres.any():
-        part, metres = label_parts(network, both_ways=False)
+    if metres.max() < min(MAIN_METRES, network.metres[network.levels.max(axis=1) > 0].sum() / 4):
+        part, metres = label_parts(network, both_ways=False)  # a small file of one-way streets
     return (part > 0) & (metres[part] >= min(MAIN_METRES, metres.max() / 4))

@@ -171,13 +171,15 @@ def _overlay(usual: Any, given: Any, where: str) -> Any:
     if isinstance(usual, dict) and isinstance(given, Mapping):
         merged = dict(usual)
         for key, value in given.items():
-            if key not in usual and not where.endswith("implicit_kmh"):
+            if key not in usual and not (where.endswith("implicit_kmh") and key.isprintable()):
                 raise StudyError(f"{where} has no '{key}'. It has: {', '.join(usual)}.")
             merged[key] = _overlay(usual.get(key, 0), value, f"{where}.{key}")
         return merged
     if isinstance(usual, list) and isinstance(given, list) and len(usual) == len(given):
         return [_overlay(old, new, where) for old, new in zip(usual, given, strict=True)]
-    is_amount = isinstance(usual, int | float) and isinstance(given, int | float) and given >= 0
+    is_amount = (
+        isinstance(usual, int | float) and isinstance(given, int | float) and 0 <= given < 1e9
+    )
     if is_amount and (not where.endswith(".lanes") or (isinstance(given, int) and given > 0)):
         return given
     raise StudyError(f"{where} is {given!r}. Give something like {json.dumps(usual)[:80]}.")

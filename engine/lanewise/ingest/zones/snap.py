@@ -48,9 +48,10 @@ def snap_zones(zones: Zones, network: Network, options: Options, report: Report)
     is_stuck = network.is_blocked[network.ends[link]] & network.is_low[link, None]
     side = (to_ends + 1e6 * is_stuck).argmin(axis=1)
     ridden = to_ends[np.arange(len(link)), side]
+    kmh = np.where(network.is_low[link], options.riding_kmh, WALKING_KMH)
     lon, lat = shapely.get_coordinates(centres[zone]).round(6).T
     table = rows.iloc[zone].assign(
-        access_minutes=(0.06 * (gap / WALKING_KMH + ridden / options.riding_kmh)).round(3),
+        access_minutes=(0.06 * (gap / WALKING_KMH + ridden / kmh)).round(3),
         lon=lon,
         lat=lat,
     )

@@ -1,3 +1,10 @@
-import type { FunctionComponent } from "preact";
+import "./import.css";
+import { ImportReport } from "./ImportReport";
+import { Running } from "./Running";
+import { Wizard } from "./Wizard";
 
-export const ImportPage: FunctionComponent<{ path: string[] }> = () => null;
+export function ImportPage({ path: [view, id] }: { path: string[] }) {
+  if (id && view === "job") return <Running />;
+  if (id && view === "report") return <ImportReport />;
+  return <Wizard />;
+}

@@ -1,0 +1,173 @@
+import { ApiError } from "../../api/client";
+import { Disclosure } from "../../ui/Disclosure";
+import { Field, NumberField, SelectField } from "../../ui/Field";
+import { Notice } from "../../ui/Notice";
+import { useAction } from "../../ui/useAction";
+import { capitalize, describeFrom } from "../../words";
+import { choices, choose, criteria, listAdded, unitCosts, type Choices as Typed } from "./draft";
+import { FileSlot } from "./FileSlot";
+import { TextField } from "./TextField";
+
+const ROAD_CLASSES = ["trunk", "primary", "secondary", "tertiary", "other"];
+
+const bind = (key: keyof Typed) => ({
+  value: choices.value[key],
+  onChange: (value: string) => choose({ [key]: value }),
+});
+
+const offer = (words: Record<string, string>) => ({
+  choices: Object.keys(words),
+  describe: describeFrom(words),
+});
+
+/** What most imports leave alone. */
+export function Choices() {
+  const amounts = new Set(listAdded("zones").flatMap(({ preview }) => preview?.amounts ?? []));
+  const layers = (["boundary", "signals", "projects"] as const).flatMap(listAdded);
+  return (
+    <>
+      <div class="import-fields wide">
+        <TextField label="Study name" placeholder="From the file or place" {...bind("name")} />
+        <SelectField
+          label="What people ride to"
+          choices={[...new Set(["", ...amounts, choices.value.opportunity])]}
+          describe={(column) => column || "Jobs, or else other people"}
+          {...bind("opportunity")}
+        />
+      </div>
+      <div>
+        <Disclosure
+          title="Boundary, signals and your own candidates"
+          status={layers.map(({ upload }) => upload.name).join(", ")}
+        >
+          <FileSlot
+            input="boundary"
+            what="a boundary"
+            hint="The city’s limits. Riders may leave them, but projects stay inside."
+          />
+          <FileSlot
+            input="signals"
+            what="signals"
+            hint="Traffic signals as points, for a street file that has none."
+          />
+          <FileSlot
+            input="projects"
+            what="candidates"
+            hint="Your own possible projects as lines, with their names and costs."
+          />
+        </Disclosure>
+        <Disclosure title="Costs in money">
+          <p class="hint">
+            Projects are costed in lane-km, which is one direction for one kilometre. Give the cost
+            of a lane-km to plan in money instead.
+          </p>
+          <div class="import-fields">
+            <TextField label="Currency" placeholder="Such as EUR" {...bind("cost_unit")} />
+            {ROAD_CLASSES.map((name) => (
+              <NumberField
+                key={name}
+                label={`${capitalize(name)} roads`}
+                value={unitCosts.value[name] ?? ""}
+                onChange={(cost) => (unitCosts.value = { ...unitCosts.value, [name]: cost })}
+              />
+            ))}
+          </div>
+        </Disclosure>
+        <Disclosure title="Assumptions">
+          <Assumptions />
+        </Disclosure>
+      </div>
+    </>
+  );
+}
+
+function Assumptions() {
+  const read = useAction(async (file: File | undefined) => {
+    criteria.value = undefined;
+    if (!file) return;
+    try {
+      criteria.value = { file: file.name, tables: JSON.parse(await file.text()) as never };
+    } catch {
+      throw new ApiError(`${file.name} is not valid JSON. Look for a missing quote or comma.`);
+    }
+  });
+  return (
+    <>
+      <div class="import-fields wide">
+        <NumberField
+          label="Riding speed"
+          unit="km/h"
+          placeholder="15"
+          min={3}
+          {...bind("riding_kmh")}
+        />
+        <NumberField
+          label="Farthest a zone is from a street"
+          unit="m"
+          placeholder="500"
+          min={1}
+          {...bind("snap_metres")}
+        />
+        <NumberField
+          label="Streets beyond the boundary"
+          unit="m"
+          placeholder="2000"
+          {...bind("buffer_metres")}
+        />
+        <SelectField
+          label="Crossing a high-stress street"
+          {...offer({
+            strict: "Always needs a signal",
+            "by-size": "Small, slow ones need no signal",
+          })}
+          {...bind("crossings")}
+        />
+        <SelectField
+          label="Traffic keeps"
+          {...offer({ "": "As the roundabouts show", right: "Right", left: "Left" })}
+          {...bind("driving_side")}
+        />
+        <SelectField
+          label="A line layer’s speeds are in"
+          {...offer({ "": "Guess from the values", "km/h": "km/h", mph: "mph" })}
+          {...bind("speed_unit")}
+        />
+        <SelectField
+          label="A line layer’s streets meet"
+          {...offer({
+            auto: "Guess from the file",
+            ends: "Only at their ends",
+            vertices: "At any shared point",
+            crossings: "Wherever they cross",
+          })}
+          {...bind("junctions")}
+        />
+        <SelectField
+          label="Decimal mark in tables"
+          {...offer({ "": "Guess from the values", ".": "Point: 1,234.5", ",": "Comma: 1.234,5" })}
+          {...bind("decimal")}
+        />
+        <TextField label="Code page of older files" placeholder="Guessed" {...bind("encoding")} />
+        <TextField label="Credit for your data" {...bind("credit")} />
+        <Field
+          label="Your own stress tables"
+          hint={
+            criteria.value
+              ? `Using ${criteria.value.file}.`
+              : "A JSON file with the values that differ."
+          }
+        >
+          {(control) => (
+            <input
+              type="file"
+              accept=".json"
+              onChange={(event) => read.run(event.currentTarget.files?.[0])}
+              {...control}
+            />
+          )}
+        </Field>
+      </div>
+      <Notice tone="error">{read.error}</Notice>
+    </>
+  );
+}

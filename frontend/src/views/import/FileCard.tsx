@@ -1,0 +1,149 @@
+import { CircleAlert, CircleCheck, X } from "lucide-preact";
+import { Disclosure } from "../../ui/Disclosure";
+import { SelectField } from "../../ui/Field";
+import { IconButton } from "../../ui/IconButton";
+import { Notice } from "../../ui/Notice";
+import { count, describeColumn, formatNumber } from "../../words";
+import { dropFlags, type Preview } from "./api";
+import { correct, remove, type Added } from "./draft";
+import { TextField } from "./TextField";
+
+const ROLES: Record<string, string> = {
+  lts: "Stress",
+  lts_backward: "Stress the other way",
+  oneway: "One-way",
+  speed: "Speed limit",
+  volume: "Vehicles a day",
+  facility: "Bike facility",
+  lon: "Longitude or x",
+  lat: "Latitude or y",
+  geometry: "Shape (WKT)",
+};
+const ALWAYS_SHOWN = ["lts", "id", "population", "jobs", "cost"];
+
+const describeRole = (role: string) => ROLES[role] ?? describeColumn(role);
+
+/** One file: what was read, the guesses, and the means to correct them. */
+export function FileCard({ file }: { file: Added }) {
+  const { upload, preview, checking } = file;
+  const problem = checking ? undefined : (file.failure ?? preview?.problem);
+  const Icon = problem ? CircleAlert : CircleCheck;
+  return (
+    <article class="import-file stack" aria-label={upload.name} aria-busy={checking}>
+      <header class="row" data-problem={!!problem}>
+        {checking ? <span class="spinner" /> : <Icon size={18} />}
+        <strong class="clip">{upload.name}</strong>
+        <span class="hint grow clip">{describeFile(file)}</span>
+        <IconButton icon={X} label={`Remove ${upload.name}`} onClick={() => remove(file)} />
+      </header>
+      <Notice tone="error">{problem && dropFlags(problem)}</Notice>
+      {preview && <Guesses file={file} preview={preview} />}
+    </article>
+  );
+}
+
+function describeFile({ upload, preview }: Added): string {
+  const { size } = upload;
+  const bytes = size < 1e6 ? `${Math.ceil(size / 1e3)} kB` : `${formatNumber(size / 1e6)} MB`;
+  if (!preview?.rows) return [preview?.kind, bytes].filter(Boolean).join(" · ");
+  const noun = preview.kind === "table" ? "row" : preview.kind.slice(0, -1);
+  return [count(preview.rows, noun), preview.crs, bytes].filter(Boolean).join(" · ");
+}
+
+function Guesses({ file, preview }: { file: Added; preview: Preview }) {
+  if (!preview.rows) return null;
+  const { corrections } = file;
+  const roles = Object.keys(preview.roles);
+  const isShown = (role: string) =>
+    ALWAYS_SHOWN.includes(role) || !!preview.roles[role] || role in corrections.columns;
+  const asksCrs = preview.needs_crs || !!corrections.crs;
+  const roleField = (role: string) => (
+    <SelectField
+      key={role}
+      label={describeRole(role)}
+      value={corrections.columns[role] ?? preview.roles[role] ?? ""}
+      choices={["", ...preview.columns]}
+      describe={(column) => column || "None"}
+      onChange={(column) => correct(file, { columns: { ...corrections.columns, [role]: column } })}
+    />
+  );
+  const crsField = (
+    <TextField
+      label="Coordinate system"
+      placeholder={preview.crs ?? "An EPSG code"}
+      value={corrections.crs ?? ""}
+      onChange={(crs) => correct(file, { crs })}
+    />
+  );
+  const chooseLayer = (layer: string) => correct(file, { layer, columns: {} });
+  return (
+    <>
+      <div class="import-fields">
+        {asksCrs && crsField}
+        {preview.layers.length > 0 && (
+          <SelectField
+            label="Layer"
+            value={corrections.layer ?? ""}
+            choices={["", ...preview.layers]}
+            describe={(layer) => layer || "The likeliest"}
+            onChange={chooseLayer}
+          />
+        )}
+        {roles.filter(isShown).map(roleField)}
+      </div>
+      <Sample preview={preview} />
+      {preview.notes.map((note) => (
+        <p key={note} class="hint">
+          {note}
+        </p>
+      ))}
+      <Disclosure title="More about this file">
+        <div class="import-fields">
+          {roles.filter((role) => !isShown(role)).map(roleField)}
+          {!asksCrs && preview.kind !== "table" && crsField}
+          {/\.(xlsx?|ods)$/i.test(preview.file) && (
+            <TextField label="Sheet" value={corrections.layer ?? ""} onChange={chooseLayer} />
+          )}
+        </div>
+      </Disclosure>
+    </>
+  );
+}
+
+/** The first rows, with the columns that have a role in front. */
+function Sample({ preview }: { preview: Preview }) {
+  const roleOf = new Map(Object.entries(preview.roles).map(([role, column]) => [column, role]));
+  const columns = preview.columns
+    .map((name, at) => ({ name, at, role: roleOf.get(name) }))
+    .sort((one, other) => Number(!one.role) - Number(!other.role));
+  if (!columns.length) return null;
+  return (
+    <div
+      class="import-sample"
+      role="region"
+      aria-label={`First rows of ${preview.file}`}
+      tabIndex={0}
+    >
+      <table>
+        <thead>
+          <tr>
+            {columns.map(({ name, role }) => (
+              <th key={name} scope="col" data-used={!!role}>
+                {name}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {preview.sample.map((row, number) => (
+            <tr key={number}>
+              {columns.map(({ at }) => (
+                <td key={at}>{row[at]}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

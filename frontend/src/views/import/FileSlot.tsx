@@ -1,0 +1,75 @@
+import { Upload } from "lucide-preact";
+import { useRef, useState } from "preact/hooks";
+import { ApiError } from "../../api/client";
+import { config } from "../../state/store";
+import { Notice } from "../../ui/Notice";
+import { useAction } from "../../ui/useAction";
+import { formatNumber } from "../../words";
+import type { Input } from "./api";
+import { addFiles, listAdded } from "./draft";
+import { FileCard } from "./FileCard";
+
+interface Props {
+  input: Input;
+  /** Follows "Choose", as in "a street file". */
+  what: string;
+  hint: string;
+}
+
+/** The files given for one input, and a place to drop another. */
+export function FileSlot({ input, what, hint }: Props) {
+  const picker = useRef<HTMLInputElement>(null);
+  const [over, setOver] = useState(false);
+  const add = useAction(async (chosen: File[]) => {
+    const limit = config.data.value?.max_upload_bytes ?? Infinity;
+    const large = chosen.find(({ size }) => size > limit);
+    if (large) {
+      const megabytes = formatNumber(limit / 2 ** 20);
+      throw new ApiError(`${large.name} is over this server’s limit of ${megabytes} MB.`);
+    }
+    await addFiles(input, chosen);
+  });
+  const pick = () => {
+    if (!picker.current?.files?.length) return;
+    add.run([...picker.current.files]);
+    picker.current.value = "";
+  };
+  const drag = (event: DragEvent) => {
+    event.preventDefault();
+    setOver(event.type === "dragover");
+    if (event.type === "drop" && event.dataTransfer) add.run([...event.dataTransfer.files]);
+  };
+  const files = listAdded(input);
+
+  return (
+    <div class="stack tight" data-input={input}>
+      {files.map((file) => (
+        <FileCard key={file.upload.id} file={file} />
+      ))}
+      {(!files.length || input === "zones") && (
+        <div
+          class="drop import-drop"
+          data-over={over}
+          onDragOver={drag}
+          onDragLeave={drag}
+          onDrop={drag}
+        >
+          {add.busy ? <span class="spinner" /> : <Upload size={20} strokeWidth={1.6} />}
+          <p class="hint grow" role="status">
+            {add.busy ? "Uploading…" : hint}
+          </p>
+          <button
+            type="button"
+            class="button"
+            disabled={add.busy}
+            onClick={() => picker.current?.click()}
+          >
+            Choose {what}
+          </button>
+          <input ref={picker} type="file" multiple hidden onChange={pick} />
+        </div>
+      )}
+      <Notice tone="error">{add.error}</Notice>
+    </div>
+  );
+}

@@ -1,0 +1,170 @@
+/** The import being put together. It outlives the form, so a failed import can be corrected. */
+import { computed, signal } from "@preact/signals";
+import { ApiError, toApiError } from "../../api/client";
+import * as api from "./api";
+
+export interface Corrections {
+  columns: Record<string, string>;
+  crs?: string;
+  layer?: string;
+}
+
+export interface Added {
+  input: api.Input;
+  upload: api.Upload;
+  corrections: Corrections;
+  preview?: api.Preview;
+  checking: boolean;
+  /** Why no preview could be had. */
+  failure?: string;
+}
+
+export type Source = "file" | "place" | "rectangle";
+
+const UNTOUCHED = {
+  name: "",
+  opportunity: "",
+  buffer_metres: "",
+  snap_metres: "",
+  riding_kmh: "",
+  speed_unit: "",
+  driving_side: "",
+  junctions: "auto",
+  crossings: "strict",
+  decimal: "",
+  encoding: "",
+  cost_unit: "",
+  credit: "",
+};
+export type Choices = typeof UNTOUCHED;
+
+export const source = signal<Source>("file");
+export const added = signal<Added[]>([]);
+export const place = signal<{ words: string; match: number; found: api.Place }>();
+export const rectangle = signal<number[]>();
+export const choices = signal(UNTOUCHED);
+export const unitCosts = signal<Record<string, string>>({});
+export const criteria = signal<{ file: string; tables: Record<string, unknown> }>();
+/** The study that this draft last made. */
+export const imported = signal<string>();
+
+export const listAdded = (input: api.Input) => added.value.filter((file) => file.input === input);
+
+const used = computed(() =>
+  added.value.filter((file) => file.input !== "streets" || source.value === "file"),
+);
+
+/** What must be settled before the import can start. */
+export const obstacle = computed(() => {
+  if (source.value === "file" && !listAdded("streets").length) return "Add a street file to start.";
+  if (source.value === "place" && !place.value) return "Find your city to start.";
+  if (source.value === "rectangle" && !rectangle.value) return "Zoom in to your city to start.";
+  const waiting = used.value.find((file) => file.checking);
+  if (waiting) return `Reading ${waiting.upload.name}…`;
+  const stuck = used.value.find((file) => file.failure ?? file.preview?.problem);
+  return stuck && `Settle the problem with ${stuck.upload.name} first.`;
+});
+
+export function choose(changes: Partial<Choices>): void {
+  choices.value = { ...choices.value, ...changes };
+  if ("decimal" in changes || "encoding" in changes) for (const file of added.value) correct(file);
+}
+
+/** A Shapefile's parts go up together, and any other file by itself. */
+export async function addFiles(input: api.Input, files: File[]): Promise<void> {
+  const groups = new Map<string, File[]>();
+  for (const file of files) {
+    const key = file.name.replace(/\.(shp|shx|dbf|prj|cpg|sbn|sbx|qix|qmd|shp\.xml)$/i, ".shp");
+    groups.set(key, [...(groups.get(key) ?? []), file]);
+  }
+  if (input !== "zones" && groups.size > 1) {
+    throw new ApiError("Add one file here, or the parts of one Shapefile.");
+  }
+  for (const group of groups.values()) {
+    const upload = await api.addUpload(group);
+    const replaced = listAdded(input).filter(
+      (file) => input !== "zones" || file.upload.name === upload.name,
+    );
+    replaced.forEach(remove);
+    const file = { input, upload, corrections: { columns: {} }, checking: true };
+    added.value = [...added.value, file];
+    correct(file);
+  }
+}
+
+export function remove({ upload }: Added): void {
+  added.value = added.value.filter((file) => file.upload !== upload);
+  // One that cannot be deleted now is deleted by the server after a week.
+  api.deleteUpload(upload.id).catch(() => undefined);
+}
+
+/** Read the file again with these changes. A late reply to earlier ones is dropped. */
+export function correct(file: Added, changes: Partial<Corrections> = {}): void {
+  const corrections = { ...file.corrections, ...changes };
+  const next = { ...file, corrections, checking: true, failure: undefined };
+  added.value = added.value.map((other) => (other.upload === file.upload ? next : other));
+  const settle = (outcome: Partial<Added>) => {
+    const done = { ...next, checking: false, ...outcome };
+    added.value = added.value.map((other) => (other === next ? done : other));
+  };
+  api.previewUpload(file.upload.id, file.input, describeFiles([next])).then(
+    // A refused correction leaves the columns on screen, so that it can be taken back.
+    (preview) => {
+      const isUnread = !preview.kind && file.preview;
+      settle({ preview: isUnread ? { ...isUnread, problem: preview.problem } : preview });
+    },
+    (thrown: unknown) => settle({ failure: toApiError(thrown).message }),
+  );
+}
+
+export function clearDraft(): void {
+  added.value.forEach(remove);
+  place.value = rectangle.value = criteria.value = imported.value = undefined;
+  choices.value = UNTOUCHED;
+  unitCosts.value = {};
+}
+
+function describeFiles(files: Added[]): api.Options {
+  const byFile = <T>(read: (corrections: Corrections) => T | undefined) =>
+    Object.fromEntries(
+      files.flatMap(({ input, upload, corrections }) => {
+        const value = read(corrections);
+        return value ? [[input === "zones" ? upload.name : input, value]] : [];
+      }),
+    );
+  return {
+    columns: byFile(({ columns }) => columns),
+    crs: byFile(({ crs }) => crs),
+    layers: byFile(({ layer }) => layer),
+    decimal: (choices.value.decimal || undefined) as api.Options["decimal"],
+    encoding: choices.value.encoding || undefined,
+  };
+}
+
+export function writeRequest(): api.Request {
+  const ids = (input: api.Input) =>
+    used.value.filter((file) => file.input === input).map(({ upload }) => upload.id);
+  const { credit, ...typed } = choices.value;
+  const filled = (values: Record<string, string>) =>
+    Object.entries(values).filter(([, text]) => text.trim());
+  const options = {
+    ...Object.fromEntries(
+      filled(typed).map(([key, text]) => [key, /_(metres|kmh)$/.test(key) ? Number(text) : text]),
+    ),
+    ...describeFiles(used.value),
+    unit_costs: Object.fromEntries(filled(unitCosts.value).map(([key, text]) => [key, +text])),
+    criteria: criteria.value?.tables,
+    credits: credit.trim() ? [credit.trim()] : [],
+  };
+  const chosen = source.value === "place" ? place.value : undefined;
+  return {
+    streets: ids("streets")[0],
+    place: chosen && { words: chosen.words, match: chosen.match },
+    rectangle: source.value === "rectangle" ? rectangle.value : undefined,
+    zones: ids("zones"),
+    boundary: ids("boundary")[0],
+    signals: ids("signals")[0],
+    projects: ids("projects")[0],
+    options,
+  };
+}

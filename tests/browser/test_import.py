@@ -1,0 +1,107 @@
+"""From a planner's files to a plan, through the import wizard."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.steps import check_accessibility, start_plan, wait_for_map
+from tests.ingest import maps
+from tests.ingest.mocks import mock_service  # noqa: F401
+from tests.ingest.test_layers import METRES, project_lines
+
+pytestmark = pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+
+
+@pytest.fixture
+def wizard(page, server, mock_service):  # noqa: F811
+    server.env.update(mock_service.env)
+    server.start()
+    page.goto(f"{server.url}/#/studies")
+    page.get_by_role("link", name="Import your city").click()
+    yield page
+    page.goto("about:blank")
+
+
+def add_file(page, what, path):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=f"Choose {what}").click()
+    chooser.value.set_files(path)
+    card = page.get_by_role("article", name=path.name)
+    expect(card).to_have_attribute("aria-busy", "false")
+    return card
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_files_are_corrected_imported_and_planned(wizard, tmp_path):
+    page, (streets, zones) = wizard, maps.write_town(tmp_path)
+    far = ",".join(map(str, maps.to_degrees(1900, 600)))
+    zones.write_text(
+        zones.read_text().replace("population,jobs", "Heads,Posts") + f"<b>far,{far},7,0"
+    )
+    expect(page.get_by_role("button", name="Import", exact=True)).to_be_disabled()
+    check_accessibility(page)
+
+    (tmp_path / "lines.csv").write_text(f"wkt;lts\n{project_lines(METRES)[0]};1\n")
+    card = add_file(page, "a street file", tmp_path / "lines.csv")
+    expect(card.get_by_role("alert")).to_contain_text("does not say what coordinate system")
+    check_accessibility(page)
+    card.get_by_label("Coordinate system").fill("25832")
+    page.keyboard.press("Enter")
+    expect(card).to_contain_text("UTM zone 32N")
+    press(page, "Remove lines.csv")
+
+    add_file(page, "a street file", streets)
+    card = add_file(page, "a zones file", zones)
+    press(page, "Import")
+    expect(page.get_by_role("alert")).to_contain_text("looks like population or jobs")
+    check_accessibility(page)
+    page.get_by_role("link", name="Back to the files").click()
+    card.get_by_label("Population").select_option("Heads")
+    card.get_by_label("Jobs").select_option("Posts")
+    expect(page.get_by_text("Ready to import.")).to_be_visible()
+    check_accessibility(page)
+    press(page, "Import")
+
+    report = page.get_by_role("region", name="Import report")
+    expect(report).to_contain_text(
+        "4 zones, with 4 residents and 1,111 jobs. Left out: 7 residents"
+    )
+    press(page, "Discard and adjust")
+    page.get_by_label("Study name").fill("Gridley")
+    page.get_by_text("Assumptions").click()
+    page.get_by_label("Riding speed").fill("18")
+    check_accessibility(page)
+    press(page, "Import")
+    expect(report.get_by_role("heading", name="Gridley")).to_be_visible()
+    report.get_by_text("Zones too far from a street").click()
+    expect(report).to_contain_text("<b>far")
+    wait_for_map(page)
+    check_accessibility(page)
+
+    press(page, "Start planning")
+    start_plan(page, 2)
+    expect(page.get_by_role("list", name="Projects to build")).to_contain_text(" to ")
+
+
+def test_a_place_and_then_a_rectangle(wizard, mock_service):  # noqa: F811
+    page = wizard
+    page.get_by_label("By place name").check()
+    page.get_by_label("City or town").fill("Gridley")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Gridley, Squareshire")).to_be_checked()
+    check_accessibility(page)
+    press(page, "Import")
+    report = page.get_by_role("region", name="Import report")
+    expect(report).to_contain_text(["Gridley"])
+    expect(report).to_contain_text("The zones are an estimate")
+
+    press(page, "Discard and adjust")
+    page.get_by_label("Rectangle on a map").check()
+    expect(page.get_by_text("The frame is")).to_be_visible()
+    check_accessibility(page)
+    press(page, "Import")
+    expect(report).to_contain_text("16.8 km of streets")
+    search, place, rectangle = (request.fields for request in mock_service.requests)
+    assert search["q"] == "gridley" and place["data"] != rectangle["data"]
