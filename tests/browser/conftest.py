@@ -5,12 +5,14 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from lanewise_backend.api.page import PAGE
+from tests.browser.stored import open_study
 from tests.browser.village import write_village
 from tests.conftest import skip_without
 from tests.services import (  # noqa: F401
     Deployment,
     Server,
     deployment,
+    make_env,
     postgres,
     redis_server,
     server,
@@ -72,9 +74,7 @@ def page(browser, console_errors):
 def app(browser, tmp_path_factory):
     """One embedded server for the tests that need no restart. It starts with the demo town."""
     data_dir = tmp_path_factory.mktemp("app") / "data"
-    env = {key: value for key, value in os.environ.items() if not key.endswith("_URL")}
-    env |= {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_TILE_URL": ""}
-    service = Server(Deployment("embedded", data_dir, env))
+    service = Server(Deployment("embedded", data_dir, make_env(data_dir)))
     try:
         service.start()
         yield service
@@ -86,3 +86,9 @@ def app(browser, tmp_path_factory):
 def village(tmp_path):
     """Named apart, so that each test on a shared server has a study of its own."""
     return write_village(tmp_path / "village", name=f"Village {tmp_path.name}")
+
+
+@pytest.fixture
+def study(page, app, village):
+    """The village, stored and open in the page."""
+    return open_study(page, app, village)

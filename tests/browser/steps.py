@@ -10,9 +10,9 @@ FRONTEND = Path(__file__).resolve().parents[2] / "frontend"
 PICTURES = count(1)
 
 
-def choose_files(page, files):
+def choose_files(page, files, button="Choose files"):
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Choose files").click()
+        page.get_by_role("button", name=button).click()
     chooser.value.set_files(files)
 
 
@@ -26,6 +26,37 @@ def wait_for_map(page):
     expect(page.get_by_role("application")).to_have_attribute("aria-busy", "false")
 
 
+def visit(page, name):
+    """Follow a link in the study's rail or a scenario's tabs."""
+    page.get_by_role("navigation").get_by_role("link", name=name, exact=True).click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def find_region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def find_items(page, name):
+    return page.get_by_role("list", name=name, exact=True).get_by_role("listitem")
+
+
+def expect_cells(page, heading, cells):
+    """Check the row of a table that has this heading."""
+    row = page.get_by_role("row").filter(has=page.get_by_role("rowheader", name=heading))
+    expect(row.get_by_role("cell")).to_have_text(cells)
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
 def find_budget(page):
     return page.get_by_role("spinbutton", name="Budget,")
 
@@ -36,7 +67,7 @@ def start_plan(page, budget):
 
 
 def find_rows(page):
-    return page.get_by_role("list", name="Projects to build").get_by_role("listitem")
+    return find_items(page, "Projects to build")
 
 
 def expect_plan(page, gain, names):

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import (
@@ -9,6 +10,8 @@ from tests.browser.steps import (
     start_plan,
 )
 from tests.browser.village import write_village
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 MARKUP = """<img src=x class="injected" onerror="console.error('ran')">&amp;"""
 
@@ -54,6 +57,10 @@ def test_markup_in_names_stays_text(page, app, tmp_path):
     page.get_by_role("link", name="Scenarios").click()
     check(page.get_by_role("link", name="Mine"))
     check_accessibility(page)
+    page.get_by_role("link", name="Compare").click()
+    page.get_by_role("checkbox", name="Mine").check()
+    check(page.get_by_role("columnheader", name="Mine"))
+    check(page.get_by_role("region", name="Legend"))
     page.get_by_role("link", name="Studies", exact=True).click()
     check(page.get_by_role("region", name="Studies"))
 

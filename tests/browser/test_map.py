@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import (
@@ -11,6 +12,8 @@ from tests.browser.steps import (
     start_plan,
     wait_for_map,
 )
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 # The colours painted on street tiles at a point of the window.
 READ_STREETS = """([x, y]) => [...document.querySelectorAll(".leaflet-streets-pane canvas")]

@@ -1,6 +1,7 @@
 import re
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 import lanewise
@@ -12,6 +13,8 @@ from tests.browser.steps import (
     find_rows,
     start_plan,
 )
+
+pytestmark = pytest.mark.xdist_group("browser")
 
 
 def open_demo_town(page, app):
@@ -40,7 +43,7 @@ def test_the_demo_towns_first_plan_is_one_click_away(page, app):
 def test_stopping_keeps_the_best_plan_so_far(page, app):
     open_demo_town(page, app)
     page.get_by_text("Advanced settings").click()
-    page.get_by_label("Method").select_option("search")
+    page.get_by_label("Method", exact=True).select_option("search")
     page.get_by_label("Search for up to").fill("3600")
     page.get_by_role("button", name="Find the best plan").click()
     expect(page.get_by_role("heading", name="Best plan so far")).to_be_visible()
@@ -60,6 +63,7 @@ def test_a_budget_too_small_is_explained_and_nothing_is_saved(page, app, village
     expect(find_budget(page)).to_have_value("1")
     page.get_by_role("link", name="Scenarios").click()
     expect(page.get_by_role("heading", name="No scenarios yet")).to_be_visible()
+    check_accessibility(page)
     assert "422" in console_errors.pop()
 
 
@@ -76,7 +80,8 @@ def test_signals_rules_and_the_time_limit_shape_the_plan(page, app, village):
     expect_plan(page, "+60%", ["Mill Road"])
     expect(page.locator("path.new-signal")).to_have_count(1)
 
-    page.reload()  # so that the form can only have the settings from the saved scenario
+    page.evaluate("sessionStorage.clear()")  # so the form has only the saved scenario to go on
+    page.reload()
     page.get_by_role("button", name="Adjust and plan again").click()
     expect(find_budget(page)).to_have_value("5")
     page.get_by_text("Keep or rule out projects").click()
@@ -92,7 +97,7 @@ def test_planning_renaming_and_deleting_need_only_the_keyboard(page, app, villag
 
     def tab_to(control):
         expect(control).to_be_visible()
-        for _ in range(40):
+        for _ in range(60):
             page.keyboard.press("Tab")
             if control.evaluate("control => control === document.activeElement"):
                 return
@@ -116,6 +121,4 @@ def test_planning_renaming_and_deleting_need_only_the_keyboard(page, app, villag
     page.keyboard.type("Spring works\n")
     expect(page.get_by_role("heading", name="Spring works", exact=True)).to_be_focused()
     press(page.get_by_role("button", name="Delete Spring works"))
-    check_accessibility(page)
-    press(page.get_by_role("button", name="Delete", exact=True))
     expect(page.get_by_role("heading", name="No scenarios yet")).to_be_visible()

@@ -25,10 +25,16 @@ PLACES = {
 JOBS = {"home": 0, "shops": 200, "mill": 100, "edge": 50, "farm": 20}
 
 
-def write_village(folder, *, name="Village", first="Mill Road", unit="lane-km"):
-    nodes = [
-        (node, 8 + x / 100, 50 + y / 150, int(node != "ford")) for node, (x, y) in PLACES.items()
-    ]
+def locate(*nodes):
+    """The longitude and latitude of a place, or of the middle of several."""
+    x, y = (sum(PLACES[node][axis] for node in nodes) / len(nodes) for axis in (0, 1))
+    return 8 + x / 100, 50 + y / 150
+
+
+def write_village(folder, *, name="Village", first="Mill Road", unit="lane-km", at_edge=0):
+    """`at_edge` more people, of lower income, live at the edge."""
+    people = {"home": 100, "edge": at_edge}
+    nodes = [(node, *locate(node), int(node != "ford")) for node in PLACES]
     streets = [
         ("home", "shops", 1, "", "Home Lane"),
         ("shops", "bend", 4, "first", first),
@@ -47,9 +53,9 @@ def write_village(folder, *, name="Village", first="Mill Road", unit="lane-km"):
             {"project": ["first", "second"], "name": [first, "Edge Road"], "cost": [2, 3]}
         ),
         "zones": pd.DataFrame(
-            [(node, node, 100 * (node == "home"), jobs) for node, jobs in JOBS.items()],
+            [(node, node, people.get(node, 0), jobs) for node, jobs in JOBS.items()],
             columns=["zone", "node", "population", "jobs"],
-        ),
+        ).assign(income=["lower" if node == "edge" else "higher" for node in JOBS]),
     }
     folder.mkdir()
     settings = {"format": 1, "name": name, "cost_unit": unit}

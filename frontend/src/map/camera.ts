@@ -1,12 +1,12 @@
 /** Where the map looks. Its position is kept in the link. */
 import { computed, effect, signal, untracked } from "@preact/signals";
-import { latLngBounds, type LatLngBounds, type Map as LeafletMap } from "leaflet";
+import { latLngBounds, type LatLng, type LatLngBounds, type Map as LeafletMap } from "leaflet";
 import type { Study } from "../api/client";
 import { compared, comparison } from "../state/compare";
 import { curve } from "../state/curves";
 import { origin } from "../state/explain";
-import { readMapPosition, route, tab, writeMapPosition } from "../state/route";
-import { settled } from "../state/shown";
+import { readMapPosition, route, tab, view, writeMapPosition } from "../state/route";
+import { newSignals, settled } from "../state/shown";
 import { projects, scenario, selected } from "../state/store";
 import { isStill } from "./createMap";
 import { planMarks } from "./planMarks";
@@ -35,11 +35,19 @@ export function lookAt(shapes: Lines[], { around = false } = {}): void {
   wanted.value = { bounds, padding: 24 };
 }
 
+const hasRoomForCard = (map: LeafletMap) => map.getSize().x > 1.75 * SIDE_PIXELS;
+
+/** Keep a place from being hidden by the card that is about to open. */
+export function makeRoomForCard(map: LeafletMap, place: LatLng): void {
+  if (!hasRoomForCard(map)) return;
+  map.panInside(place, { paddingBottomRight: [SIDE_PIXELS + 60, 0], animate: !isStill });
+}
+
 export const lookAtPlan = () => lookAt(planMarks.value.flatMap(({ shapes }) => shapes));
 
 /** Names whatever the view is about, once that has stopped changing. */
 const subject = computed(() => {
-  if (!settled.value || !projects.data.value) return;
+  if (!settled.value || !projects.data.value || newSignals.busy.value) return;
   if (comparison.data.value) return compared.value.map(({ id }) => id).join();
   const open = scenario.data.value;
   return tab.value === "no-regret" && open?.no_regret ? "shares" : (open ?? curve.data.value)?.id;
@@ -63,9 +71,14 @@ export function addCamera(map: LeafletMap, study: Study): () => void {
     writeMapPosition({ zoom: map.getZoom(), lat, lng });
   });
   addEventListener("hashchange", followNewLink);
+  let lastSubject: string | undefined;
   const stops = [
     effect(() => {
-      if (!subject.value) return;
+      if (view.value) lastSubject = undefined;
+    }),
+    effect(() => {
+      if (!subject.value || subject.value === lastSubject) return;
+      lastSubject = subject.value;
       if (placed !== route.peek()) untracked(lookAtPlan);
       placed = undefined;
     }),
@@ -73,9 +86,9 @@ export function addCamera(map: LeafletMap, study: Study): () => void {
       if (!wanted.value) return;
       const { bounds, padding } = wanted.value;
       map.invalidateSize();
-      const isWide = map.getSize().x > 2.4 * SIDE_PIXELS;
+
       const hasCard = selected.peek() ?? origin.peek();
-      const side = isWide && padding ? SIDE_PIXELS * (hasCard ? 1 : 0.3) : 0;
+      const side = hasRoomForCard(map) && padding ? SIDE_PIXELS * (hasCard ? 1 : 0.3) : 0;
       map.fitBounds(bounds, {
         ...(isStill && { animate: false }),
         paddingTopLeft: [padding + 16, padding + 16],

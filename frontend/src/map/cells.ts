@@ -58,7 +58,7 @@ function findCells(places: LatLng[]): LatLng[][] {
     .sort((a, b) => a - b);
   const wide = gaps[Math.floor(gaps.length * 0.97)] ?? 1000 * LONE_RADIUS_DEGREES;
   const usual = gaps[Math.floor(gaps.length / 2)] ?? wide;
-  const radius = Math.max(0.8 * usual, Math.min(1.6 * wide, 8 * (wide - usual)));
+  const radius = Math.max(0.8 * usual, Math.min(1.35 * wide, 8 * (wide - usual)));
 
   return sites.map((site, index) =>
     (neighbours[index] ?? [])

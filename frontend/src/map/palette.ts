@@ -23,14 +23,14 @@ export const COLOURS = {
 };
 
 export const PENS = {
-  plan: { colour: COLOURS.plan, width: 4.5 },
+  plan: { colour: COLOURS.plan, width: 5 },
   signal: { colour: COLOURS.plan, width: 3, dot: true },
   path: { colour: "#00866b", width: 4.5 },
   rated: { colour: "#9c2f8f", width: 4.5, dashes: "5 7" },
   sketch: { colour: COLOURS.ink, width: 4, dashes: "2 7" },
   barrier: { colour: "#d1410c", width: 6.5 },
   earlier: { colour: COLOURS.ink, width: 3.5 },
-  later: { colour: "#6b7686", width: 3, dashes: "0.1 6" },
+  later: { colour: "#4b5666", width: 3.5, dashes: "0.1 6" },
   all: { colour: COLOURS.ink, width: 6.5 },
   some: { colour: "#7d8796", width: 6.5 },
 };

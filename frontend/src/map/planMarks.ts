@@ -85,12 +85,27 @@ function markRivals(plans: typeof rivals.value): Mark[] {
   ];
 }
 
+const swaps = computeSteady(() =>
+  tab.value === "projects" ? scenario.data.value?.result?.swaps : undefined,
+);
+
+function markLanes(): Mark[] {
+  const lanes = { ...PENS.plan, label: "New bike lane", className: "planned" };
+  if (!swaps.value) return [{ ...lanes, shapes: shapesOf(planned.value) }];
+  const { added, removed } = swaps.value;
+  const stayed = planned.value.filter(({ id }) => !added.includes(id));
+  return [
+    { ...lanes, label: "Swapped in", shapes: shapeProjects(added) },
+    { ...lanes, ...PENS.earlier, label: "In both plans", shapes: shapesOf(stayed) },
+    { ...PENS.later, label: "Swapped out", className: "dropped", shapes: shapeProjects(removed) },
+  ];
+}
+
 export const planMarks = computed((): Mark[] => {
   if (rivals.value.length) return markRivals(rivals.value);
   if (shares.value) return markShares(shares.value);
-  const lanes = { ...PENS.plan, label: "New bike lane", className: "planned" };
   return [
-    ...(phasing.value ? markYears(phasing.value) : [{ ...lanes, shapes: shapesOf(planned.value) }]),
+    ...(phasing.value ? markYears(phasing.value) : markLanes()),
     ...markEdits(applied.value),
     markSignals(),
   ];

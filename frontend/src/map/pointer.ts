@@ -11,6 +11,7 @@ import { findCost, planned } from "../state/shown";
 import { hovered, projects } from "../state/store";
 import { showFailure, toast } from "../state/toast";
 import { describeCost, describeZoneUnit, formatNumber } from "../words";
+import { makeRoomForCard } from "./camera";
 import type { Zone } from "./cells";
 import { isInside } from "./shapes";
 import type { StreetLayer } from "./streets";
@@ -77,9 +78,11 @@ function choose(map: LeafletMap, streets: StreetLayer, place: LatLng): void {
   } else if (zone) {
     const from = destination.value || origin.value === zone.id ? undefined : origin.value;
     select(from ? { zone: from, to: zone.id } : { zone: zone.id });
+    makeRoomForCard(map, place);
   } else {
     const street = !showsZones.value && isOnStreet() ? point.join("_") : undefined;
     select({ project: project?.id, street });
+    if (project ?? street) makeRoomForCard(map, place);
   }
 }
 

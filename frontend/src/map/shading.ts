@@ -42,11 +42,11 @@ function band(values: Values, breaks: number[], colours: readonly string[], sign
   const write = (edge: number) => sign + formatShort(edge);
   return [0, ...breaks].map((from, index) => {
     const to = breaks[index];
-    const shade = breaks.length ? index / breaks.length : 0.5;
+    const shade = index / (breaks.length || 1);
     const range = to === undefined ? `${write(from)} or more` : `${write(from)} to ${write(to)}`;
     return {
       colour: colours[Math.round(shade * (colours.length - 1))] ?? "",
-      label: !from && to !== undefined ? `Up to ${write(to)}` : range,
+      label: from ? range : to === undefined ? "None" : `Up to ${write(to)}`,
       zones: values
         .filter(([, value]) => value >= from && value < (to ?? Infinity))
         .map(([zone]) => zone),

@@ -38,8 +38,8 @@ const isOpen = computed(() => tab.value === "fairness" || view.value === "today"
 
 export const fairness = createQuery(
   () =>
-    isOpen.value && settled.value && division.value
-      ? { ...settled.value, ...division.value.by, threshold: threshold.value }
+    isOpen.value && settled.value && divisions.value
+      ? { ...settled.value, ...division.value?.by, threshold: threshold.value }
       : undefined,
   measureFairness,
 );

@@ -20,7 +20,9 @@ export async function loadProjects(study: string): Promise<ReadonlyMap<string, P
     features.map(({ geometry, properties: { project: id, name, extent, cost } }) => {
       const lines = readLines(geometry);
       const bounds = lines.length ? latLngBounds(lines.flat()) : undefined;
-      return [id, { id, name: name || `Project ${id}`, extent, cost, lines, bounds }];
+      // A name such as "High Rd, Mill Ave to Park Ave" says its own extent.
+      const [, street = name, stretch = extent] = /^(.+?), (.+ to .+)$/.exec(name) ?? [];
+      return [id, { id, name: street || `Project ${id}`, extent: stretch, cost, lines, bounds }];
     }),
   );
 }

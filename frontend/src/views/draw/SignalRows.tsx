@@ -17,17 +17,18 @@ export function SignalRows({
     <>
       {nodes.map((node) => {
         const crossing = crossings.find(({ properties }) => properties.node === node);
+        const name = crossing?.properties.name || `Crossing ${node}`;
         return (
           <li key={node}>
             <button class="entry" onClick={() => lookAt([readLines(crossing?.geometry)])}>
               <span class="two-lines grow">
-                New signal <span class="hint">Crossing {node}</span>
+                New signal <span class="hint">{name}</span>
               </span>
             </button>
             {onRemove && (
               <IconButton
                 icon={X}
-                label={`Remove the signal at ${node}`}
+                label={`Remove the signal at ${name}`}
                 onClick={() => onRemove(node)}
               />
             )}

@@ -74,7 +74,7 @@ function Story() {
                 <h3>It depends on</h3>
                 <span class="hint">Share of its gain</span>
               </div>
-              <ul class="list" aria-label="It depends on">
+              <ul class="list short" aria-label="It depends on">
                 {depends_on.flatMap(({ project, share }) =>
                   findProjects([project]).map((other) => (
                     <ProjectRow key={other.id} project={other} figure={formatShare(share)} />

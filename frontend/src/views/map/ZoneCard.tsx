@@ -1,4 +1,3 @@
-import { useEffect } from "preact/hooks";
 import { lookAt } from "../../map/camera";
 import { readLines } from "../../map/shapes";
 import { destination, reach, ride } from "../../state/explain";
@@ -62,12 +61,15 @@ function RideStory({ found: { sentence, today, planned, barriers } }: { found: R
         <div>
           <h3>In the way today</h3>
           <ul class="list" aria-label="Barriers">
-            {barriers.map(({ kind, name, lts, removed, geometry }, index) => (
+            {barriers.map(({ kind, name, extent, lts, removed, geometry }, index) => (
               <li key={index}>
                 <button class="entry" onClick={() => lookAt([readLines(geometry)])}>
                   <span class="two-lines grow">
                     {name}
-                    <span class="hint">{kind === "street" ? `Stress ${lts}` : "No signal"}</span>
+                    <span class="hint">
+                      {kind === "street" ? `Stress ${lts}` : "No signal"}
+                      {extent && ` · ${extent}`}
+                    </span>
                   </span>
                   {removed && <span class="badge chosen">Opened</span>}
                 </button>

@@ -6,7 +6,7 @@ import { findProjects, isActive, reloadScenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
 import { CheckField, NumberField, TextField } from "../../ui/Field";
 import { Form } from "../../ui/Form";
-import { count, describeColumn, formatShare } from "../../words";
+import { describeColumn, formatShare } from "../../words";
 import { Progress } from "../Progress";
 import { ProjectRow } from "../ProjectRow";
 import { ReadOnly } from "../ReadOnly";
@@ -122,7 +122,7 @@ function Shares({ found }: { found: NonNullable<Scenario["no_regret"]> }) {
     <>
       <p>{found.sentence}</p>
       <p class="hint">
-        From {count(found.plans, "near-best plan")} for {tried.join(", ")}.
+        Planned for access to {listTried("opportunity")}, within {listTried("minutes")} minutes.
       </p>
       {list("In this plan", true)}
       {list("Not in this plan", false)}
