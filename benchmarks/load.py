@@ -127,8 +127,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--planners", type=int, default=25)
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--niceness", default="", help="the worker's; by default, the server's own")
     asked, crowd = parser.parse_args(), Tally()
-    with open_city_server() as (cluster, admin, study):
+    with open_city_server(LANEWISE_WORKER_NICENESS=asked.niceness) as (cluster, admin, study):
         admin.put(f"{study}/sharing/everyone", json={"role": "editor"}).raise_for_status()
         browsers = [sign_up(cluster, admin, f"planner{n}") for n in range(asked.planners)]
         alone = work_alone(admin, study)

@@ -229,7 +229,8 @@ def make_env(data_dir):
     kept = ("LANEWISE_CACHE_DIR", "LANEWISE_THREADS")
     env = {k: v for k, v in os.environ.items() if k in kept or not k.startswith("LANEWISE_")}
     env |= {f"LANEWISE_{service}_URL": "" for service in ("TILE", "NOMINATIM", "OVERPASS")}
-    return env | {"LANEWISE_DATA_DIR": str(data_dir)}
+    # At its usual priority, a worker would hardly run beside other tests.
+    return env | {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_WORKER_NICENESS": "1"}
 
 
 def deploy(name, folder, request):

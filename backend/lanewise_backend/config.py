@@ -27,6 +27,7 @@ class Config:
     max_unpacked_bytes: int
     lease_seconds: float  # a running job that is silent for this long is lost
     visibility_seconds: float  # after this, Redis delivers a running job's message again
+    worker_niceness: int
     max_jobs: int  # unfinished ones for each user
     max_cache_bytes: int  # of blobs that can be made again
     accounts: bool
@@ -54,6 +55,7 @@ def read_config(
         max_unpacked_bytes=int(_read_number(env, "LANEWISE_MAX_UNPACKED_MB", 1000) * MEGABYTE),
         lease_seconds=_read_number(env, "LANEWISE_JOB_LEASE_SECONDS", 30),
         visibility_seconds=_read_number(env, "LANEWISE_VISIBILITY_SECONDS", 3600),
+        worker_niceness=min(int(_read_number(env, "LANEWISE_WORKER_NICENESS", 10)), 19),
         max_jobs=int(_read_number(env, "LANEWISE_MAX_JOBS_PER_USER", 20)),
         max_cache_bytes=int(_read_number(env, "LANEWISE_MAX_CACHE_MB", 2000) * MEGABYTE),
         accounts=accounts,

@@ -84,6 +84,7 @@ def test_a_study_is_shared_with_a_colleague_and_a_councillor(server, page, villa
     sign_out(page)
 
     page.goto(welcome)
+    expect(page.get_by_label("Your username")).to_have_value("planner@example.org")
     for label in ("New password", "The same again"):
         page.get_by_label(label).fill(PASSWORD[::-1])
     check_accessibility(page)

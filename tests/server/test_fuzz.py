@@ -17,7 +17,7 @@ from schemathesis.core.failures import FailureGroup
 
 from tests.server.office import furnish, open_office
 
-EXAMPLES = int(os.environ.get("LANEWISE_FUZZ_EXAMPLES", 8))
+EXAMPLES = int(os.environ.get("LANEWISE_FUZZ_EXAMPLES", 12))
 SEED = int(os.environ.get("LANEWISE_FUZZ_SEED", 1))
 CHECKS = [
     checks.not_a_server_error,
@@ -100,9 +100,11 @@ def test_no_request_gets_a_fault_or_an_undocumented_reply(deployment, server):
             "cookies": dict(admin.cookies),
         }
         for name in sorted(operations, key=rank):
-            cases = draw_cases(operations[name], GenerationMode.POSITIVE, EXAMPLES)
+            operation = operations[name]
+            count = EXAMPLES if len(operation.body) or len(operation.query) else EXAMPLES // 3
+            cases = draw_cases(operation, GenerationMode.POSITIVE, count)
             assert cases, name
-            cases += draw_cases(operations[name], GenerationMode.NEGATIVE, EXAMPLES // 2)
+            cases += draw_cases(operation, GenerationMode.NEGATIVE, count // 2)
             for number, case in enumerate(cases):
                 if number % 4 != 3:
                     for key in case.path_parameters.keys() & ids.keys():
@@ -117,6 +119,7 @@ def test_no_request_gets_a_fault_or_an_undocumented_reply(deployment, server):
                     case.validate_response(reply, checks=CHECKS)
                 except FailureGroup as failure:
                     faults.setdefault(name, failure.message)
+            print(name, faults.get(name, "ok"))
 
     print(f"{sent} requests to {len(operations)} routes; none met: {set(operations) - succeeded}")
     assert not faults, "\n\n".join([*faults.values(), server.log()[-20_000:]])

@@ -21,7 +21,6 @@ from lanewise_backend.logs import start_logging
 from lanewise_backend.store.database import Sessions, connect, make_sessions
 from lanewise_worker.tasks import find_kinds
 
-NICENESS = 10
 LEAVING_SECONDS = 5
 
 log = logging.getLogger(__name__)
@@ -36,7 +35,7 @@ def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
     for name, kind in kinds.items():
         _register(celery, sessions, name, kind.task)
     own = [name for name, kind in kinds.items() if kind.queue == queue]
-    _give_way()
+    _give_way(config.worker_niceness)
     report = Thread(target=keep_reporting, args=(sessions, config, queue, own, leave), daemon=True)
     report.start()
 
@@ -80,14 +79,14 @@ def _refuse(attempt: Attempt) -> NoReturn:
     )
 
 
-def _give_way() -> None:
+def _give_way(niceness: int) -> None:
     """Let the API, which scores while a planner waits, have the cores first."""
     own = psutil.Process()
     with contextlib.suppress(psutil.Error):
         if sys.platform == "win32":
             own.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
         else:
-            own.nice(max(own.nice(), NICENESS))
+            own.nice(max(own.nice(), niceness))
 
 
 def _exit_when(leave: Event, report: Thread) -> None:

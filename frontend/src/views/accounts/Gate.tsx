@@ -2,13 +2,14 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import logo from "../../logo.svg";
 import { isAdmitted } from "../../state/access";
+import { Field } from "../../ui/Field";
 import { Form } from "../../ui/Form";
 import { Loaded } from "../../ui/Loaded";
 import { Notice } from "../../ui/Notice";
 import * as api from "./api";
 import { NewPassword } from "./NewPassword";
 import { RequiredField } from "./parts";
-import { linkFault, session, wantsSignIn, welcomeKey } from "./session";
+import { linkFault, session, wantsSignIn, welcomeKey, welcomeName } from "./session";
 
 /** Shows the app to those who may see it, and to others the way in. */
 export function Gate({ children }: { children: ComponentChildren }) {
@@ -73,7 +74,15 @@ function ChoosePassword({ welcome }: { welcome: string }) {
   return (
     <>
       <h1>Choose your password</h1>
-      <NewPassword action="Save and sign in" onSubmit={submit} />
+      <NewPassword action="Save and sign in" onSubmit={submit}>
+        {welcomeName && (
+          <Field label="Your username">
+            {(control) => (
+              <input type="text" readOnly autoComplete="username" value={welcomeName} {...control} />
+            )}
+          </Field>
+        )}
+      </NewPassword>
     </>
   );
 }

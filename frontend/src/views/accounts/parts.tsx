@@ -66,7 +66,10 @@ export function RequiredField({ label, hint, onChange, ...input }: InputProps) {
 export function Secret({ label, hint, text }: { label: string; hint: string; text: string }) {
   const input = useRef<HTMLInputElement>(null);
   const [copied, setCopied] = useState<string>();
-  useEffect(() => input.current?.focus(), [text]);
+  useEffect(() => {
+    input.current?.focus();
+    requestAnimationFrame(() => input.current?.scrollTo({ left: 0 }));
+  }, [text]);
   const copy = async () => {
     input.current?.focus();
     // Browsers offer the clipboard only over HTTPS. Elsewhere the text is left selected.
@@ -84,7 +87,7 @@ export function Secret({ label, hint, text }: { label: string; hint: string; tex
               type="text"
               readOnly
               value={text}
-              onFocus={(event) => event.currentTarget.setSelectionRange(0, text.length, "backward")}
+              onFocus={(event) => event.currentTarget.select()}
               {...control}
             />
             <button type="button" class="button" onClick={() => void copy().catch(() => undefined)}>

@@ -20,6 +20,7 @@ function takeKey(name: string): string | undefined {
 
 let linkKey = takeKey("key");
 export const welcomeKey = signal(takeKey("welcome"));
+export const welcomeName = welcomeKey.peek() && takeKey("as");
 export const linkFault = signal<string>();
 /** Someone who holds only a link has asked to sign in. */
 export const wantsSignIn = signal(false);
