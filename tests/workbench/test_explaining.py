@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from lanewise.workbench import explain
 from lanewise.workbench.explain import explain_project, list_contributions
 from lanewise.workbench.islands import find_islands
 from lanewise.workbench.proposals import Proposal
@@ -53,6 +54,18 @@ def test_what_a_project_adds_for_whom_and_with_which_others(seed):
             share = 1 - (left - score_by_hand(study, drop(without, other))) / change.sum()
             expected = share if share >= 0.05 else 0
             assert found.depends_on.get(other, 0) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", [{"origin_weight": "equal"}, {"listed": True}, {}])
+def test_a_large_plan_is_estimated_in_the_same_units(monkeypatch, kind):
+    plan = Proposal(tuple("0123456"), ("n7",))
+    exact = list_contributions(make_random_study(1, **kind), plan)
+    monkeypatch.setattr(explain, "MOST_RESCORED", 0)
+    estimated = {row.project: row for row in list_contributions(make_random_study(1, **kind), plan)}
+    assert exact[0].gain > 0
+    for row in exact:
+        found = estimated[row.project]
+        assert (found.gain, found.reach) == pytest.approx((row.gain, row.reach), rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -18,13 +18,14 @@ class ContributionOut(Output):
     name: str
     cost: float
     metres: float
-    gain: float | None = Field(description="Lost without it; null if the plan is too large.")
-    reach: float | None
+    gain: float = Field(description="What the score loses without this project alone.")
+    reach: float
     percent: float | None = Field(description="`reach` as a share of today's.")
 
 
 class ContributionsOut(Output):
     projects: list[ContributionOut]
+    estimated: bool = Field(description="The plan is large, so times were rounded for speed.")
 
 
 class ProjectQuestionIn(PlanIn):

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lanewise.access import prepare_scorer
-from lanewise.access.scorer import weigh_zones
+from lanewise.access.scorer import Scorer, weigh_zones
+from lanewise.access.trips import AllPairs
 from lanewise.optimize.leave_out import leave_each_out
 from lanewise.study import Plan, Study
 from lanewise.workbench.memory import remember
@@ -16,7 +17,7 @@ from lanewise.workbench.unchanged import explain_idle
 from lanewise.workbench.words import find_percent, write_reach
 
 LEAST_SHARE = 0.05  # of a project's gain must hang on another for that one to be named
-MOST_RESCORED = 1_200_000  # projects times zones: each project takes one exact score
+MOST_RESCORED = 50_000  # projects times zones: each project takes one exact score
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Contribution:
     name: str
     cost: float
     metres: float
-    gain: float | None
-    reach: float | None
+    gain: float
+    reach: float
     percent: float | None
 
 
@@ -85,24 +86,51 @@ def explain_project(study: Study, proposal: Proposal, project: str) -> Explanati
     )
 
 
+def is_estimated(study: Study, proposal: Proposal) -> bool:
+    """Say whether a plan is too large to rescore exactly without each of its projects."""
+    return len(set(proposal.projects)) * len(study.zones) > MOST_RESCORED
+
+
 @remember(8)
 def list_contributions(study: Study, proposal: Proposal) -> list[Contribution]:
-    """Rescore a plan without each of its projects in turn. The greatest loss comes first."""
+    """Return what a plan loses without each of its projects, the greatest loss first."""
     scored, (edited, built) = score_proposal(study, proposal), lay_out(study, proposal)
     scorer, residents = prepare_scorer(edited.study), count_residents(study)
-    metres, rows = sum_by_project(study, map_streets(study).street_metres), []
-    projects = np.flatnonzero(built[: len(study.projects)])
-    for row in projects.tolist():
-        gain = reach = percent = None
-        if len(projects) * len(study.zones) <= MOST_RESCORED:
-            without = scorer.score_zones(built & ~scorer.network.mark([row]))
-            change = find_change(without, scored.planned)
-            gain, reach = weigh_zones(scorer.trips, change), residents.average(change)
-            percent = find_percent(reach, scored.headline.today)
-        project, cost = scorer.network.project_ids[row], float(scorer.network.cost[row])
-        name = name_project(study, row)
-        rows.append(Contribution(project, name, cost, float(metres[row]), gain, reach, percent))
-    return sorted(rows, key=lambda row: -(row.reach or 0))
+    network, projects = scorer.network, np.flatnonzero(built[: len(study.projects)])
+    if is_estimated(study, proposal):
+        gains = _estimate_losses(scorer, built, projects)
+        by_people = gains * (100 if residents.noun == "trips" else 1)
+        trips = scorer.trips
+        if isinstance(trips, AllPairs) and (trips.origin_weight != residents.people).any():
+            weighted = scorer.with_trips(trips._replace(origin_weight=residents.people))
+            by_people = _estimate_losses(weighted, built, projects)
+        reaches = by_people / (residents.people.sum() or 1)
+    else:
+        without = (scorer.score_zones(built & ~network.mark([row])) for row in projects)
+        changes = [find_change(zones, scored.planned) for zones in without]
+        gains = np.array([weigh_zones(scorer.trips, change) for change in changes])
+        reaches = np.array([residents.average(change) for change in changes])
+    metres = sum_by_project(study, map_streets(study).street_metres)
+    rows = [
+        Contribution(
+            project=network.project_ids[row],
+            name=name_project(study, row),
+            cost=float(network.cost[row]),
+            metres=float(metres[row]),
+            gain=gain,
+            reach=reach,
+            percent=find_percent(reach, scored.headline.today),
+        )
+        for row, gain, reach in zip(projects, gains.tolist(), reaches.tolist(), strict=True)
+    ]
+    return sorted(rows, key=lambda row: -row.reach)
+
+
+def _estimate_losses(scorer: Scorer, built: np.ndarray, projects: np.ndarray) -> np.ndarray:
+    """On all trips, but with the search's rounded times."""
+    table = scorer.open_table(built & ~scorer.network.mark(projects), projects)
+    losses = {row: table.gains([[row]])[0] for row in leave_each_out(table, projects.tolist())}
+    return np.array([losses[row] for row in projects.tolist()])
 
 
 def _find_partners(study: Study, built: np.ndarray, upgrade: int) -> dict[str, float]:

@@ -26,7 +26,9 @@ def explain_plan(asked: PlanIn, study: StudyDep, session: SessionDep) -> Contrib
     """What the plan loses without each of its projects, the greatest loss first."""
     opened = open_study(session, study, asked.settings.model_dump())
     projects = explain.list_contributions(opened, asked.read())
-    return ContributionsOut.model_validate({"projects": projects})
+    return ContributionsOut.model_validate(
+        {"projects": projects, "estimated": explain.is_estimated(opened, asked.read())}
+    )
 
 
 @router.post("/project", openapi_extra=needs("viewer"))

@@ -11,7 +11,7 @@ import shapely
 
 from lanewise.access import prepare_scorer
 from lanewise.study import Study
-from lanewise.workbench.explain import list_contributions
+from lanewise.workbench.explain import is_estimated, list_contributions
 from lanewise.workbench.present.fields import FIELDS
 from lanewise.workbench.proposals import (
     Proposal,
@@ -28,6 +28,7 @@ STALE = (
     "The study has changed since this plan was made. The plan is scored on the study as it is now, "
     "but its choice of projects, its phases and any bound may rest on the earlier one."
 )
+ROUNDED = "Each project's loss is a close estimate, made with rounded times."
 DTYPES = {"text": "object", "whole": "Int64", "number": "float64"}
 
 
@@ -56,6 +57,10 @@ class Dossier:
     @property
     def years(self) -> list[Json]:
         return self.phases["years"] if self.phases else []
+
+    @property
+    def caveat(self) -> str:
+        return ROUNDED if is_estimated(self.study, self.proposal) else ""
 
     @property
     def credits(self) -> list[str]:
@@ -150,6 +155,7 @@ class Dossier:
             ("scenario", self.name),
             ("notes", self.notes),
             ("warning", STALE if self.study_changed else None),
+            ("warning", self.caveat),
             ("headline", headline.sentence),
             ("reach_today", headline.today),
             ("reach_planned", headline.planned),
