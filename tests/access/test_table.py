@@ -64,3 +64,21 @@ def test_a_table_refuses_what_it_has_no_room_for():
     table = scorer.open_table(scorer.network.mark(), np.array([1, 2]))
     with pytest.raises(ValueError, match="not a candidate"):
         table.gains([(1, 3)])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_narrowed_copy_gives_the_gains_of_the_whole_table(seed):
+    rng = np.random.default_rng(seed)
+    study = make_random_study(seed, side=14, projects=70, zones=90, listed=seed % 2 == 0)
+    scorer = prepare_scorer(study)
+    upgrades = rng.permutation([*range(70), *range(70, 266, 9)]).tolist()
+    whole = scorer.open_table(scorer.network.mark(), np.array(upgrades))
+    for upgrade in upgrades[:20]:
+        whole.add(upgrade)
+    few = upgrades[20:45]
+    small, groups = whole.narrow(np.array(few)), [rng.choice(few, 2).tolist() for _ in range(30)]
+    for upgrade in few:
+        assert small.gains(groups).tolist() == whole.gains(groups).tolist()
+        assert small.add(upgrade) == whole.add(upgrade)
+    with pytest.raises(ValueError, match="not a candidate"):
+        small.gains([(upgrades[-1],)])

@@ -3,7 +3,8 @@ import pytest
 import lanewise
 from lanewise import PlanError
 from lanewise.access import compiled
-from lanewise.optimize import search
+from lanewise.access.memory import TooManyTripsError
+from lanewise.optimize.search import team
 from tests.reference import LOCATION_MEASURES, list_affordable, make_random_study, score_plainly
 
 HEURISTICS = ("greedy", "greedy-gain", "search")
@@ -94,7 +95,7 @@ def test_kept_projects_stay_and_ruled_out_ones_go(town, method):
 
 
 def test_a_seed_and_an_iteration_limit_repeat_on_any_number_of_cores(town, monkeypatch):
-    monkeypatch.setattr(search, "PAIRS_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(team, "PAIRS_WORTH_A_THREAD", 0)
     found = []
     for threads in (1, 3):
         monkeypatch.setenv("LANEWISE_THREADS", str(threads))
@@ -155,7 +156,7 @@ def test_a_fault_in_the_progress_callback_stops_the_walkers(town, monkeypatch):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"budget": 0.5}, "too small for any project: the cheapest costs 1 lane-km"),
+        ({"budget": 0.5}, "too small for any project: the cheapest costs 2 lane-km"),
         ({"budget": -1}, "The budget is -1"),
         ({"budget": float("nan")}, "The budget is nan"),
         ({"budget": 2, "keep": list("0123")}, "more than the budget of 2"),
@@ -170,3 +171,20 @@ def test_a_fault_in_the_progress_callback_stops_the_walkers(town, monkeypatch):
 def test_an_impossible_request_is_explained(options, message):
     with pytest.raises(PlanError, match=message):
         lanewise.plan(make_random_study(3), **options)
+
+
+def test_auto_moves_to_a_sample_when_all_trips_do_not_fit(town, monkeypatch):
+    def refuse(*_, **__):
+        raise TooManyTripsError
+
+    monkeypatch.setattr("lanewise.optimize.planning.plan_search", refuse)
+    found = lanewise.plan(town, 6, iterations=50)
+    assert found.method == "knn"
+    assert "do not fit" in found.notes[0]
+    assert found.score == lanewise.score(town, found.projects).score > found.baseline
+
+
+def test_a_table_too_large_for_the_machine_is_refused(town, monkeypatch):
+    monkeypatch.setenv("LANEWISE_MEMORY_GB", "0.0001")
+    with pytest.raises(PlanError, match="Use the method auto or knn"):
+        lanewise.plan(town, 6, method="search")

@@ -6,9 +6,13 @@ survive a fork or cannot be entered by two callers at once, and a server does bo
 
 import hashlib
 import os
+import re
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from inspect import getfile, ismodule
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,8 +24,6 @@ Outcome = TypeVar("Outcome")
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 _worker = threading.local()
-# Numba notices edits to a kernel's own file only, so the vector operations key the cache too.
-_LANES_DIGEST = hashlib.sha256(Path(__file__).with_name("lanes.py").read_bytes()).hexdigest()[:12]
 
 
 def cache_dir() -> Path:
@@ -39,15 +41,39 @@ def kernel(function: Kernel) -> Kernel:
     return _compile(function, _nrt=False)
 
 
+def step(function: Kernel) -> Kernel:
+    """Like `kernel`, for a part that only compiled code may call.
+
+    It is inlined, since passing a tuple of arrays copies seven words for each.
+    """
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
 def _compile(function: Kernel, **options: bool) -> Kernel:
     config: Any = numba.config
     theirs = config.CACHE_DIR
-    config.CACHE_DIR = str(cache_dir() / "kernels" / _LANES_DIGEST)
+    config.CACHE_DIR = str(cache_dir() / "kernels" / _digest_sources(function.__module__))
     try:
         jit: Any = numba.njit
-        return jit(nogil=True, cache=True, error_model="numpy", **options)(function)
+        options = {"nogil": True, "cache": True, "no_cfunc_wrapper": True, **options}
+        return jit(error_model="numpy", **options)(function)
     finally:
         config.CACHE_DIR = theirs
+
+
+@cache
+def _digest_sources(name: str) -> str:
+    """Numba notices edits to a kernel's own file only, so the kernels it imports key the cache."""
+    sha = hashlib.sha256()
+    for value in list(vars(sys.modules[name]).values()):
+        origin = value.__name__ if ismodule(value) else getattr(value, "__module__", None)
+        if isinstance(origin, str) and origin.startswith("lanewise.") and origin != name:
+            source = Path(getfile(sys.modules[origin])).read_bytes()
+            if re.search(
+                rb"^@(kernel|compiled|step|intrinsic|overload)|^import numba", source, re.M
+            ):
+                sha.update(source + _digest_sources(origin).encode())
+    return sha.hexdigest()[:12]
 
 
 def count_threads() -> int:

@@ -76,6 +76,23 @@ def load(_: Any, rows: Any, row: Any) -> Typed:
 
 
 @intrinsic
+def load_column(_: Any, rows: Any, first: Any, lane: Any) -> Typed:
+    """Read one lane of 32 rows, starting at row `first`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.Constant(context.get_value_type(Vector(rows.dtype)), None)
+        top = _address(context, builder, signature, args)
+        top = builder.bitcast(top, vector.type.element.as_pointer())
+        top = builder.gep(top, [context.cast(builder, args[2], lane, types.intp)])
+        for row in range(LANES):
+            value = builder.load(builder.gep(top, [ir.IntType(32)(row * LANES)]))
+            vector = builder.insert_element(vector, value, ir.IntType(32)(row))
+        return vector
+
+    return Vector(rows.dtype)(rows, first, lane), generate
+
+
+@intrinsic
 def store(_: Any, rows: Any, row: Any, vector: Any) -> Typed:
     """Write one row of a C-ordered array that is 32 wide."""
 

@@ -6,7 +6,7 @@ upgrade `project_count + n` is a new signal at the node in row n. Inside the eng
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -71,6 +71,9 @@ class Network:
         built = np.zeros(len(self.cost), bool)
         built[np.fromiter(upgrades, np.int64)] = True
         return built
+
+    def without_access_times(self) -> "Network":
+        return replace(self, zone_minutes=np.zeros_like(self.zone_minutes))
 
     def find_upgrades(self, plan: Plan) -> list[int]:
         """Number a plan's projects and signals, or raise PlanError for an id that is unknown."""

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from lanewise.access.blocks import EMPTY
-from lanewise.access.compiled import count_threads, kernel, map_threads
+from lanewise.access.compiled import count_threads, kernel, map_threads, step
 from lanewise.access.lanes import (
     LANES,
     any_above,
@@ -85,7 +85,7 @@ def search_blocks(
     return map_threads(search_share, range(shares))
 
 
-@kernel
+@step
 def _enqueue(labels: Labels, slot: int, bucket: int) -> None:
     labels.after[slot] = LAST
     if labels.first[bucket] == LAST:
@@ -95,7 +95,7 @@ def _enqueue(labels: Labels, slot: int, bucket: int) -> None:
     labels.last[bucket] = slot
 
 
-@kernel
+@step
 def _spread(streets: Streets, targets: Targets, block: int, labels: Labels, reached: int) -> int:
     """Label every node in reach of a block, forgetting the `reached` nodes of the last one."""
     left, after, slots = labels.left, labels.after, labels.slot

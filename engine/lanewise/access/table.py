@@ -5,6 +5,8 @@ shown. Only tiles that some candidate could bring into reach are stored.
 """
 
 from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 from itertools import accumulate, chain
 
 import numpy as np
@@ -15,10 +17,14 @@ from lanewise.access.blocks import EMPTY, locate_items, look_up, pack_blocks
 from lanewise.access.compiled import count_threads, map_threads
 from lanewise.access.lanes import LANES, make_rows
 from lanewise.access.measures import Decay
+from lanewise.access.memory import TooManyTripsError, count_memory
 from lanewise.access.network import Network, group_items
+from lanewise.access.small_table import LentTable, narrow_grid
+from lanewise.access.table_kernels import TILE_ROWS
 from lanewise.access.trips import AllPairs, TripList, Trips, list_ends
 
-TILE_ROWS = LANES + 1
+LOG_ROWS = 500_000
+MEMORY_SHARE = 0.2  # of the machine's; the log and small copies need as much again
 GROUPS_WORTH_A_THREAD = 64
 
 
@@ -37,7 +43,7 @@ class TimeTable:
         self._works = works = _list_works(network, built, clock.arcs)
         self._is_candidate = network.mark(candidates)
         self._stop_counts = np.diff(works.node_start)
-        changing = np.unique(works.nodes[np.repeat(self._is_candidate, self._stop_counts)])
+        changing = self._list_nodes()
         nodes = pack_blocks(changing, network.places[changing])
         origins, destinations = (
             pack_blocks(zones, network.places[network.zone_node[zones]])
@@ -48,7 +54,8 @@ class TimeTable:
         )
         self._worth = _weigh_trips(trips, decay, clock, self._grid, origins, destinations)
         self._scratch: list[kernels.Scratch] = []
-        self._log = (np.zeros(0, np.int32), make_rows(0, np.uint16))
+        self._small: TimeTable | None = None
+        self._log = _make_log(0)
         self._logged = 0
         self._added: list[tuple[int, int]] = []  # each upgrade, and where its log starts
 
@@ -65,12 +72,7 @@ class TimeTable:
     def add(self, upgrade: int) -> float:
         if self._works.built[upgrade]:
             raise ValueError(f"Upgrade {upgrade} is already built.")
-        # Pages of the log cost no memory until they are written.
-        if (needed := self._logged + 2 * len(self._grid.cells)) > len(self._log[0]):
-            grown = (np.zeros(2 * needed, np.int32), make_rows(2 * needed, np.uint16))
-            for new, old in zip(grown, self._log, strict=True):
-                new[: self._logged] = old[: self._logged]
-            self._log = grown
+        self._reserve(self._logged + 2 * len(self._grid.cells))
         scratch, group = self._make_room([(upgrade,)], 1)[0], np.array([upgrade], np.int32)
         self._added.append((upgrade, self._logged))
         gain, self._logged = kernels.build_group(
@@ -92,15 +94,55 @@ class TimeTable:
     def find_touched(self) -> np.ndarray:
         grid, works = self._grid, self._works
         upgrade, since = self._added[-1]
-        changed = np.zeros(len(grid.cells) // TILE_ROWS, bool)
-        changed[self._log[0][since : self._logged] // TILE_ROWS] = True
-        changed_rows = changed[grid.tile_of // TILE_ROWS].any(axis=1)
+        changed_rows = np.zeros(len(grid.tile_of), bool)
+        changed_rows[self._row_blocks[self._log[0][since : self._logged] // TILE_ROWS]] = True
         # A gain reads only rows that reach the upgrade's nodes; their own rows are among those.
         seen_from = (grid.tile_of[changed_rows] > 0).any(axis=0)
         nodes = (grid.node_column != EMPTY) & seen_from[grid.node_column // LANES]
         nodes[works.nodes[works.node_start[upgrade] : works.node_start[upgrade + 1]]] = True
         count = np.concatenate([[0], np.cumsum(nodes[works.nodes])])
         return np.diff(count[works.node_start]) > 0
+
+    def narrow(self, candidates: np.ndarray) -> "TimeTable":
+        """Copy the table as it stands, for these candidates alone. Any earlier copy is spent."""
+        small = copy(self)
+        vars(small).pop("_row_blocks", None)
+        small._is_candidate = np.zeros_like(self._is_candidate)
+        small._is_candidate[candidates] = self._is_candidate[candidates]
+        small._grid = narrow_grid(self._grid, small._list_nodes())
+        small._works = self._works._replace(built=self._works.built.copy())
+        small._log = self._small._log if self._small else _make_log(0)  # its pages are in memory
+        small._small, self._small = None, small
+        small.settle()
+        return small
+
+    def lend(self, groups: Sequence[Sequence[int]]) -> LentTable:
+        """Hand a fresh copy over to compiled code, which will price and build these groups."""
+        worst = 2 * len(self._grid.cells)
+        rows = max(3 * worst, min(len(groups) * worst, LOG_ROWS))
+        self._reserve(rows)
+        scratch = self._make_room(groups, 1)[0]
+        return LentTable(self._grid, self._works, self._worth, scratch, self._log, rows)
+
+    @cached_property
+    def _row_blocks(self) -> np.ndarray:
+        """By tile."""
+        grid = self._grid
+        row_blocks, blocks = np.nonzero(grid.tile_of)
+        found = np.zeros(len(grid.cells) // TILE_ROWS, np.int32)
+        found[grid.tile_of[row_blocks, blocks] // TILE_ROWS] = row_blocks
+        return found
+
+    def _list_nodes(self) -> np.ndarray:
+        return np.unique(self._works.nodes[np.repeat(self._is_candidate, self._stop_counts)])
+
+    def _reserve(self, rows: int) -> None:
+        """Make the log this long. Its pages cost no memory until they are written."""
+        if rows > len(self._log[0]):
+            grown = _make_log(2 * rows)
+            for new, old in zip(grown, self._log, strict=True):
+                new[: self._logged] = old[: self._logged]
+            self._log = grown
 
     def _price(self, groups: Sequence[Sequence[int]], scratch: kernels.Scratch) -> np.ndarray:
         start = np.fromiter(accumulate(map(len, groups), initial=0), np.int32)
@@ -128,6 +170,7 @@ class TimeTable:
             pending=np.zeros_like(self._works.built),
             stop_of=np.full(len(self._grid.node_row), -1, np.int32),
             node=np.zeros(stops, np.int32),
+            column=np.zeros(stops, np.uint32),
             was_open=np.zeros(stops, bool),
             is_open=np.zeros(stops, bool),
             between=np.zeros(stops * stops, np.int32),
@@ -156,6 +199,10 @@ class _Ticks:
 
     def count(self, minutes: np.ndarray) -> np.ndarray:
         return np.minimum(np.rint(minutes * self.per_minute), self.limit).astype(np.uint16)
+
+
+def _make_log(rows: int) -> tuple[np.ndarray, np.ndarray]:
+    return np.zeros(rows, np.int32), make_rows(rows, np.uint16)
 
 
 def _list_works(network: Network, built: np.ndarray, ticks: np.ndarray) -> kernels.Works:
@@ -211,6 +258,11 @@ def _fill_grid(
     of_trips[: len(origins), : len(destinations)] = True
     order = np.concatenate([np.flatnonzero(tile_of * part) for part in (of_trips, ~of_trips)])
     tile_of.ravel()[order] = TILE_ROWS * np.arange(1, len(order) + 1)
+    if (needed := TILE_ROWS * LANES * 2 * len(order)) > MEMORY_SHARE * count_memory():
+        raise TooManyTripsError(
+            f"Planning for all trips needs a table of {needed / 1e9:.2g} GB, which is too much for "
+            "this machine. Use the method auto or knn, or a shorter time limit."
+        )
     cells = make_rows(TILE_ROWS * (len(order) + 1), np.uint16)
     sweep(built, cells)
     sizes = (len(origins), len(destinations), clock.limit)

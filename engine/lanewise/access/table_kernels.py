@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lanewise.access.compiled import kernel
+from lanewise.access.compiled import kernel, step
 from lanewise.access.lanes import (
     LANES,
     add_product,
@@ -17,12 +17,15 @@ from lanewise.access.lanes import (
     fill,
     larger,
     load,
+    load_column,
     peak,
     spend,
     store,
     total,
     where_above,
 )
+
+TILE_ROWS = LANES + 1
 
 
 class Grid(NamedTuple):
@@ -77,6 +80,7 @@ class Scratch(NamedTuple):
     pending: np.ndarray  # by upgrade
     stop_of: np.ndarray  # by node, or -1
     node: np.ndarray
+    column: np.ndarray
     was_open: np.ndarray
     is_open: np.ndarray
     between: np.ndarray  # ticks from leaving one stop to arriving at another, flattened
@@ -90,7 +94,7 @@ class Scratch(NamedTuple):
     live: np.ndarray
 
 
-@kernel
+@step
 def _is_open(works: Works, pending: np.ndarray, node: int) -> bool:
     signal = works.project_count + node
     if works.has_signal[node] or works.built[signal] or pending[signal]:
@@ -101,7 +105,7 @@ def _is_open(works: Works, pending: np.ndarray, node: int) -> bool:
     return not works.at_barrier[node]
 
 
-@kernel
+@step
 def _close_stops(grid: Grid, works: Works, group: np.ndarray, scratch: Scratch) -> int:
     """List the group's stops and the shortest times between them, and return how many."""
     stops = 0
@@ -110,6 +114,7 @@ def _close_stops(grid: Grid, works: Works, group: np.ndarray, scratch: Scratch) 
             node = works.nodes[at]
             if scratch.stop_of[node] < 0 and not works.built[upgrade]:
                 scratch.stop_of[node], scratch.node[stops] = stops, node
+                scratch.column[stops] = grid.node_column[node]
                 scratch.was_open[stops] = _is_open(works, scratch.pending, node)
                 stops += 1
     for upgrade in group:
@@ -120,7 +125,7 @@ def _close_stops(grid: Grid, works: Works, group: np.ndarray, scratch: Scratch) 
         scratch.is_open[i] = _is_open(works, scratch.pending, scratch.node[i])
         row_block, row = divmod(grid.node_row[scratch.node[i]], LANES)
         for j in range(stops):
-            block, lane = divmod(grid.node_column[scratch.node[j]], LANES)
+            block, lane = divmod(scratch.column[j], LANES)
             left = grid.cells[grid.tile_of[row_block, block] + row, lane]
             between[i * stops + j] = grid.limit - left
     for upgrade in group:
@@ -143,7 +148,7 @@ def _close_stops(grid: Grid, works: Works, group: np.ndarray, scratch: Scratch) 
     return stops
 
 
-@kernel
+@step
 def _look_onward(grid: Grid, scratch: Scratch, stops: int, column_blocks: int) -> int:
     """Work out the new times from each stop, and return how many column blocks they change."""
     cells, arrivals, listed = grid.cells, scratch.vectors, 0
@@ -177,16 +182,15 @@ def _look_onward(grid: Grid, scratch: Scratch, stops: int, column_blocks: int) -
     return listed
 
 
-@kernel
+@step
 def _find_entries(grid: Grid, scratch: Scratch, stops: int, row_block: int) -> int:
     """List the stops where a block's rows would first join the group, and return how many."""
     cells, lefts, reached = grid.cells, scratch.vectors, 0
     for i in range(stops):
-        block, lane = divmod(grid.node_column[scratch.node[i]], LANES)
+        block, lane = divmod(scratch.column[i], LANES)
         top = grid.tile_of[row_block, block]
-        if scratch.is_open[i] and cells[top + LANES, lane] > 0:
-            for row in range(LANES):
-                lefts[reached, row] = cells[top + row, lane]
+        if cells[top + LANES, lane] > 0 and scratch.is_open[i]:
+            store(lefts, reached, load_column(cells, top, lane))
             scratch.live[reached] = i
             reached += 1
     entries = 0
@@ -205,7 +209,7 @@ def _find_entries(grid: Grid, scratch: Scratch, stops: int, row_block: int) -> i
     return entries
 
 
-@kernel
+@step
 def _offer_tile(scratch: Scratch, entries: int, first: int, offered: np.ndarray) -> bool:
     """Write the times through the group for one tile, or return False if none is in reach."""
     found = False
@@ -224,7 +228,7 @@ def _offer_tile(scratch: Scratch, entries: int, first: int, offered: np.ndarray)
     return found
 
 
-@kernel
+@step
 def _price_tile(
     cells: np.ndarray, worth: Worth, offered: np.ndarray, top: int, row_block: int, block: int
 ) -> float:
@@ -267,7 +271,7 @@ def price_groups(
         gains[group] = gain
 
 
-@kernel
+@step
 def _raise_rows(
     cells: np.ndarray,
     top: int,

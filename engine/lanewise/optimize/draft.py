@@ -7,7 +7,6 @@ import numpy as np
 from lanewise.optimize.problem import Problem, Upgrades
 
 FREE = 1e-9  # the share of the budget that an upgrade costing nothing is taken to use
-PRICINGS_PER_ADDITION = 10  # about equal in time
 
 
 class Draft:
@@ -18,15 +17,12 @@ class Draft:
         self.problem = problem
         self.table = problem.scorer.open_table(network.mark(problem.kept), problem.candidates)
         self.stack: list[int] = []
-        self.work = 0  # a repeatable stand-in for time spent
         self._gains: list[float] = []
         # By budget and upgrade, with one more for padding: what is still to pay.
         self._prices = np.zeros((2, len(network.cost) + 1))
         self._prices[0, : network.project_count] = network.cost[: network.project_count]
         self._prices[1, network.project_count : -1] = network.cost[network.project_count :]
         self.unbuilt = np.append(~network.mark(problem.kept), False)
-        # Projects and signals compete by the share of their own budget that they take.
-        self._per_share = 1 / np.where(problem.limits > 0, problem.limits, 1)
 
     @property
     def plan(self) -> Upgrades:
@@ -43,7 +39,6 @@ class Draft:
                 self._gains.append(self.table.add(upgrade))
                 self.stack.append(upgrade)
                 self.unbuilt[upgrade] = False
-                self.work += PRICINGS_PER_ADDITION
 
     def become(self, upgrades: Sequence[int]) -> None:
         """Hold exactly these and the kept upgrades; any that must be added go on in this order."""
@@ -56,7 +51,6 @@ class Draft:
 
     def price(self, groups: Sequence[Sequence[int]]) -> np.ndarray:
         """Return what each group would gain."""
-        self.work += sum(map(len, groups))
         return self.table.gains(groups)
 
     def cost_groups(self, members: np.ndarray) -> np.ndarray:
@@ -70,7 +64,7 @@ class Draft:
             site_of = {p: i for i, site in enumerate(network.find_sites(self.plan)) for p in site}
             for at, row in enumerate(members):
                 costs[0, at] += self.problem.site_cost * self._count_new_sites(row, site_of)
-        return np.maximum(self._per_share @ costs, FREE)
+        return np.maximum(self.problem.per_share @ costs, FREE)
 
     def flag_affordable(self, members: np.ndarray) -> np.ndarray:
         """Flag the rows that add something and might fit; `fits` has the last word.

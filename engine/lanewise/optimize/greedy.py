@@ -10,9 +10,17 @@ from lanewise.optimize.watch import Watch
 
 def plan_greedy(problem: Problem, watch: Watch, *, per_cost: bool = True) -> Found:
     """Add the affordable upgrade with the best gain per cost, or gain, until none gains."""
-    draft = Draft(problem)
+    draft = begin_draft(problem)
     grow_greedily(draft, watch, per_cost=per_cost, whole_job=True)
     return Found(draft.plan)
+
+
+def begin_draft(problem: Problem) -> Draft:
+    """Open a draft that gives every area its least."""
+    draft = Draft(problem)
+    if any(area.least for area in problem.areas):
+        draft.add(spread_spending(problem, draft.price(problem.candidates[:, None].tolist())))
+    return draft
 
 
 def grow_greedily(
@@ -27,9 +35,6 @@ def grow_greedily(
     singles = candidates[:, None]
     shares = draft.share_groups(singles)
     gains, stale = draft.price(singles.tolist()), np.zeros(len(singles), bool)
-    if any(area.least for area in problem.areas):
-        draft.add(spread_spending(problem, gains))
-        stale[:] = True
     while not (watch.expired() and watch.stopped == "cancelled"):
         rows = np.flatnonzero(draft.flag_affordable(singles))
         if not watch.expired():

@@ -1,12 +1,13 @@
 """`plan`: from a study and a budget to a scored plan, by any method."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import isfinite
 from typing import Any
 
 from lanewise.access import Score
+from lanewise.access.memory import TooManyTripsError
 from lanewise.access.scoring import choose_measure, list_ids, score_upgrades
 from lanewise.errors import PlanError
 from lanewise.learn import Store
@@ -21,7 +22,7 @@ from lanewise.optimize.watch import Progress, Watch
 from lanewise.study import Plan, Study
 
 METHODS = ("auto", "search", *SAMPLED_METHODS, "exact", "greedy", "greedy-gain")
-USUAL_SECONDS = {"search": 60.0, "exact": 600.0, **dict.fromkeys(SAMPLED_METHODS, 60.0)}
+USUAL_SECONDS = {"exact": 600.0, **dict.fromkeys(("auto", "search", *SAMPLED_METHODS), 60.0)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,6 @@ def plan(
         group_weights=group_weights,
     )
     starts = [] if start is None else [_read_start(problem, start)]
-    method = "search" if method == "auto" else method
     if seconds is None and (iterations is None or method == "exact"):
         seconds = USUAL_SECONDS.get(method)
 
@@ -117,21 +117,24 @@ def plan(
     with watch.paused():
         watch.report("Getting ready")
         warm_up()
-    if not len(problem.candidates):
-        only = problem.score(problem.kept)
-        found = Found(problem.kept, only, ("Nothing more fits beside the kept projects.",))
-    elif method == "search":
-        found = plan_search(problem, watch, seed=seed, iterations=iterations, starts=starts)
-    elif method == "exact":
-        how = {"formulation": formulation or "auto", "solver": solver or "auto"}
-        found = plan_exact(problem, watch, seed=seed, starts=starts, **how)
-    elif method in SAMPLED_METHODS:
-        searching: dict[str, Any] = {"seed": seed, "iterations": iterations, "starts": starts}
-        found = plan_sampled(
-            problem, watch, method, sampling, solver=solver, store=store, **searching
-        )
-    else:
-        found = plan_greedy(problem, watch, per_cost=method == "greedy")
+
+    def run(method: str) -> Found:
+        if not len(problem.candidates):
+            only = problem.score(problem.kept)
+            return Found(problem.kept, only, ("Nothing more fits beside the kept projects.",))
+        if method == "exact":
+            how = {"formulation": formulation or "auto", "solver": solver or "auto"}
+            return plan_exact(problem, watch, seed=seed, starts=starts, **how)
+        effort: dict[str, Any] = {"seed": seed, "iterations": iterations, "starts": starts}
+        if method in SAMPLED_METHODS:
+            return plan_sampled(
+                problem, watch, method, sampling, solver=solver, store=store, **effort
+            )
+        if method == "search":
+            return plan_search(problem, watch, **effort)
+        return plan_greedy(problem, watch, per_cost=method == "greedy")
+
+    method, found = _run_best(run) if method == "auto" else (method, run(method))
 
     took = watch.seconds
     scored = score_upgrades(study, found.upgrades)
@@ -148,6 +151,19 @@ def plan(
         notes=found.notes + _explain_no_gain(scored, watch),
         details=found.details,
     )
+
+
+def _run_best(run: Callable[[str], Found]) -> tuple[str, Found]:
+    """The search wins wherever its table fits in memory."""
+    try:
+        return "search", run("search")
+    except TooManyTripsError:
+        found = run("knn")
+    note = (
+        "All trips do not fit in this machine's memory, so the plan was chosen on a sample of "
+        "them (the knn method). Its score is on all trips."
+    )
+    return "knn", replace(found, notes=(note, *found.notes))
 
 
 def _check_options(

@@ -52,6 +52,14 @@ class Problem:
         """The budgets for projects and for signals."""
         return np.array([self.budget, self.signal_budget]) * (1 + SLACK)
 
+    @cached_property
+    def per_share(self) -> np.ndarray:
+        """Projects and signals compete by the share of their own budget that they take.
+
+        The shares are scaled so that they stay the same when both budgets grow together.
+        """
+        return (self.limits.max() or 1) / np.where(self.limits > 0, self.limits, 1)
+
     def score(self, upgrades: Iterable[int]) -> float:
         return self.scorer.score(self.network.mark(upgrades))
 

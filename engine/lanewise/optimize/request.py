@@ -21,7 +21,7 @@ GroupWeights = Mapping[str, Mapping[str, float]]
 
 @dataclass(frozen=True)
 class Area:
-    """The least and most to spend in an area. `projects` gives the share of each that lies in it."""
+    """The least and most to spend in an area. `projects` has the share of each that lies in it."""
 
     name: str
     projects: Mapping[str, float]
@@ -83,9 +83,10 @@ def _write_cost(problem: Problem, amount: float) -> str:
 def _check_kept(problem: Problem) -> None:
     if not problem.fits(problem.kept):
         sites = " with their work sites" if problem.site_cost else ""
+        cost = _write_cost(problem, problem.spend(problem.kept)[0])
         raise PlanError(
-            f"The kept projects{sites} cost {_write_cost(problem, problem.spend(problem.kept)[0])}, "
-            f"more than the budget of {problem.budget:,.10g}. Raise the budget or keep fewer projects."
+            f"The kept projects{sites} cost {cost}, more than the budget of "
+            f"{problem.budget:,.10g}. Raise the budget or keep fewer projects."
         )
 
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lanewise.optimize.problem import Problem
+from lanewise.optimize.draft import Draft
+from lanewise.optimize.problem import Problem, Upgrades
+from lanewise.optimize.search.moves import FADING
 
 LONGEST = 10  # upgrades in a group
 MOST_STOPS = 120  # nodes in a group of several: pricing grows with their cube
 SPARE_GROUPS = 4000
-FADING = 0.25
 
 
 class Catalogue:
@@ -58,3 +59,24 @@ class Catalogue:
 
     def remember(self, rows: np.ndarray, merits: np.ndarray) -> None:
         self.hope[rows] = np.maximum(merits, self.hope[rows] + FADING * (merits - self.hope[rows]))
+
+    def price(self, draft: Draft, rows: np.ndarray) -> None:
+        gains = draft.price([self.groups[row] for row in rows.tolist()])
+        self.remember(rows, gains / draft.share_groups(self.members[rows]))
+
+    def list_unbuilt(self, plan: Upgrades) -> np.ndarray:
+        """List the rows that share no upgrade with a plan."""
+        built = np.append(self._problem.network.mark(plan), False)
+        return np.flatnonzero(~built[self.members[: len(self.groups)]].any(axis=1))
+
+    def rank(
+        self,
+        rows: np.ndarray,
+        rng: np.random.Generator,
+        *,
+        noise: float,
+        scale: np.ndarray | int = 1,
+    ) -> np.ndarray:
+        """Sort rows by blurred hope, best first. Ties fall at random."""
+        hope = (self.hope[rows] + 1e-30) * scale
+        return rows[np.argsort(-hope * rng.lognormal(0, noise, len(rows)))]

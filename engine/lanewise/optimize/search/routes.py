@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from lanewise.access.compiled import compiled
 from lanewise.access.network import NO_PROJECT
 from lanewise.access.trips import AllPairs
 from lanewise.optimize.problem import Problem, Upgrades
@@ -33,31 +34,36 @@ def find_missing_groups(
         toll = 2 * own / arc_counts + np.maximum(opening[network.tail] - own, 0)
     toll_minutes = limit / typical * rng.choice([0.03, 0.1, 0.3])
     length = network.minutes + toll_minutes * toll + 1e-9
-    # Of parallel arcs the matrix keeps the shortest.
-    order = np.lexsort((length, network.tail, network.head))
-    order = order[np.isfinite(length[order])]
-    keys = network.head[order].astype(np.int64) * network.node_count + network.tail[order]
-    keys, first = np.unique(keys, return_index=True)
-    arcs = order[first]
-    shape = (network.node_count, network.node_count)
-    backwards = csr_array((length[arcs], (network.head[arcs], network.tail[arcs])), shape=shape)
+    arcs_in = np.searchsorted(network.head, np.arange(network.node_count + 1)).astype(np.int32)
+    backwards = csr_array((length, network.tail, arcs_in), shape=(network.node_count,) * 2)
 
     groups = []
     for end, origin_weight in _draw_destinations(problem, rng, destinations):
         target = network.zone_node[end]
         far, onward = dijkstra(backwards, indices=target, limit=2 * limit, return_predecessors=True)
         for start in _draw(rng, origin_weight * np.isfinite(far[network.zone_node])):
-            path = [int(network.zone_node[start])]
-            while path[-1] != target:
-                path.append(int(onward[path[-1]]))
-            nodes = np.array(path)
-            route = arcs[np.searchsorted(keys, nodes[1:] * network.node_count + nodes[:-1])]
-            missing = {project for project in needs[route].tolist() if project != NO_PROJECT}
-            for node in nodes[:-1][~crossable[nodes[:-1]]].tolist():
+            route = _trace(network.zone_node[start], onward, arcs_in, network.tail, length)
+            missing, nodes = set(needs[route].tolist()) - {NO_PROJECT}, network.tail[route]
+            for node in nodes[~crossable[nodes]].tolist():
                 missing.update([projects + node] if by_signal[node] else network.blockers[node])
             if network.minutes[route].sum() < limit and len(missing - plan) > 1:
                 groups.append(tuple(sorted(map(int, missing - plan))))
     return groups
+
+
+@compiled
+def _trace(
+    node: int, onward: np.ndarray, arcs_in: np.ndarray, tail: np.ndarray, length: np.ndarray
+) -> np.ndarray:
+    """List the arcs from a node to the root of a tree: of parallel ones, the shortest."""
+    route, count = np.empty(len(onward), np.int32), 0
+    while onward[node] >= 0:
+        least = np.inf
+        for arc in range(arcs_in[onward[node]], arcs_in[onward[node] + 1]):
+            if tail[arc] == node and length[arc] <= least:
+                route[count], least = arc, length[arc]
+        node, count = onward[node], count + 1
+    return route[:count]
 
 
 def _draw_destinations(

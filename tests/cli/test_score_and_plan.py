@@ -1,0 +1,114 @@
+import json
+import sys
+
+import pyogrio
+import pytest
+
+import lanewise
+from lanewise_backend.cli import main
+from tests.reference import list_affordable, make_random_study, score_plainly
+
+KEYS = {"projects", "signals", "cost", "baseline", "score", "gain", "bound", "seconds"}
+
+
+@pytest.fixture
+def study():
+    return make_random_study(3)
+
+
+@pytest.fixture
+def folder(study, tmp_path):
+    lanewise.save(study, tmp_path / "town")
+    return tmp_path / "town"
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run `lanewise ARGS`, and return how it exited and what it printed."""
+
+    def run(*args):
+        monkeypatch.setattr(sys, "argv", ["lanewise", *map(str, args)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, capsys.readouterr().out
+
+    return run
+
+
+def test_score_prints_one_object_with_the_plain_scorers_figures(command, study, folder):
+    code, out = command("score", folder, "--projects", "1, 4", "--signals", "n7", "--json")
+    found = json.loads(out)
+    assert code == 0
+    assert set(found) >= KEYS
+    assert (found["projects"], found["signals"], found["bound"]) == (["1", "4"], ["n7"], None)
+    assert found["baseline"] == pytest.approx(score_plainly(study))
+    assert found["score"] == pytest.approx(score_plainly(study, ["1", "4"], ["n7"]))
+
+
+def test_score_takes_another_measure_and_opportunity(command, study, folder):
+    flags = ("--measure", "linear", "--opportunity", "schools")
+    _, out = command("score", folder, "--projects", "2", *flags, "--json")
+    other = study.with_settings(measure="linear", opportunity="schools")
+    assert json.loads(out)["score"] == pytest.approx(score_plainly(other, ["2"]))
+
+
+@pytest.mark.parametrize("method", lanewise.METHODS)
+def test_every_method_plans_within_the_budget(command, study, folder, method):
+    code, out = command(
+        "plan", folder, "--budget", 9, "--method", method, "--seconds", 20, "--json"
+    )
+    found = json.loads(out)
+    costs = dict(zip(study.projects["project"], study.projects["cost"], strict=True))
+    best = max(score_plainly(study, ids) for ids in list_affordable(costs, 9))
+    assert code == 0
+    assert set(found) >= KEYS
+    assert found["cost"] == sum(costs[project] for project in found["projects"]) <= 9
+    assert found["score"] == pytest.approx(score_plainly(study, found["projects"]))
+    if method in ("auto", "search", "exact"):
+        assert found["score"] == pytest.approx(best)
+    assert found["bound"] == (pytest.approx(best) if method == "exact" else None)
+
+
+def test_plan_keeps_and_avoids_and_saves_a_layer(command, folder, tmp_path):
+    flags = ("--keep", "0", "--avoid", "1,2", "--out", tmp_path / "plan.gpkg")
+    _, out = command("plan", folder, "--budget", 12, *flags, "--json")
+    projects = json.loads(out)["projects"]
+    assert "0" in projects
+    assert not {"1", "2"} & set(projects)
+    saved = pyogrio.raw.read(tmp_path / "plan.gpkg", layer="projects", columns=["project"])
+    assert sorted(saved[3][0]) == sorted(projects)
+
+
+def test_a_saved_plan_scores_the_same(command, folder, tmp_path):
+    flags = ("--measure", "linear", "--out", tmp_path / "plan.json")
+    _, planned = command("plan", folder, "--budget", 9, *flags, "--json")
+    _, scored = command("score", folder, "--plan", tmp_path / "plan.json", "--json")
+    assert json.loads(scored)["score"] == pytest.approx(json.loads(planned)["score"])
+
+
+def test_without_json_the_gain_comes_first_in_words(command, folder):
+    _, out = command("plan", folder, "--budget", 9, "--method", "greedy")
+    assert out.startswith("The average resident can reach")
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (("score", "--projects", "99"), "no project '99'"),
+        (("score", "--measure", "fun"), "Use one of: cutoff"),
+        (("plan", "--budget", 0.1), "too small for any project"),
+        (("plan", "--budget", 9, "--method", "magic"), "no method 'magic'"),
+        (("plan", "--budget", 9, "--sample", 0.5), "has no setting 'sample'"),
+        (("plan", "--budget", 9, "--out", "plan.doc"), "names no format"),
+    ],
+)
+def test_errors_are_a_sentence(command, folder, args, message):
+    code, out = command(args[0], folder, *args[1:])
+    assert message in code
+    assert out == ""
+
+
+def test_planning_writes_nothing_into_the_study_folder(command, folder):
+    before = sorted(folder.iterdir())
+    command("plan", folder, "--budget", 9, "--method", "knn", "--seconds", 5)
+    assert sorted(folder.iterdir()) == before
