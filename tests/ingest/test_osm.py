@@ -102,6 +102,11 @@ def test_a_ferry_is_ridden_with_a_wait_and_no_zone_starts_on_it(tmp_path):
     assert ferry["minutes"] == pytest.approx(10 + 1470 / 250, abs=0.01)
 
 
+def test_a_long_ferry_that_lands_elsewhere_is_not_the_main_network(tmp_path):
+    ferry = ([(900, 0), (60_000, 0)], {"route": "ferry"})
+    assert is_joined(import_ways(tmp_path, [ACROSS, ferry], ENDS))
+
+
 def test_no_bridge_is_pruned_as_an_island(tmp_path):
     bridge = ([(900, 0), (1500, 0)], {**MAIN, "bridge": "yes", "oneway": "yes", "name": "Span"})
     study = import_ways(tmp_path, [([(0, -900), (0, 900)], QUIET), bridge])

@@ -15,7 +15,10 @@ def _flag(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text)
 
 
-File, Text, Texts, Number = Path | None, str | None, list[str] | None, float | None
+File = Path | None
+Text = str | None
+Texts = list[str] | None
+Number = float | None
 
 Streets = Annotated[File, _flag("FILE", "OpenStreetMap, or a line layer in a GIS format or CSV.")]
 Zones = Annotated[

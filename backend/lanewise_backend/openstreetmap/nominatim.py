@@ -95,7 +95,7 @@ def _has_boundary(hit: dict[str, Any]) -> bool:
     return is_area and hit.get("category", "place") in ("boundary", "place")
 
 
-def _draw_outline(hit: dict[str, Any]) -> shapely.Geometry:
+def _draw_outline(hit: dict[str, Any]) -> shapely.geometry.base.BaseGeometry:
     if _has_boundary(hit):
         return shapely.geometry.shape(hit["geojson"])
     south, north, west, east = map(float, hit["boundingbox"])

@@ -72,7 +72,9 @@ def _describe_table(preview: Preview, layer: Layer) -> None:
     preview.layers, preview.notes = list(layer.choices), list(layer.table.notes)
     if layer.input == "zones":
         places = {layer.roles.get(role) for role in ("id", *PLACE)}
-        preview.amounts = [c for c in rows if c not in places and layer.table.holds_numbers(c)]
+        preview.amounts = [
+            c for c in rows.columns if c not in places and layer.table.holds_numbers(c)
+        ]
 
 
 def _describe_shapes(preview: Preview, layer: Layer) -> None:

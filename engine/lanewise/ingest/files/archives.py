@@ -76,9 +76,13 @@ def _unpack(path: Path, scratch: Path) -> dict[str, Path]:
 def _list_files(files: list[Path], top: str, folder: Path) -> dict[PurePosixPath, Opener]:
     check_limit("files in an archive", len(files), folder.name)
     return {
-        PurePosixPath(top, *file.relative_to(folder).parts): partial(file.open, "rb")
+        PurePosixPath(top, *file.relative_to(folder).parts): partial(_open_bytes, file)
         for file in files
     }
+
+
+def _open_bytes(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _check_archive(archive: zipfile.ZipFile, file: str) -> None:
@@ -114,7 +118,7 @@ def _extract(members: dict[PurePosixPath, Opener], file: str, scratch: Path) -> 
         if "__MACOSX" not in name.parts and not name.name.startswith((".", "~$"))
     }
     suffixes = {name.suffix.lower() for name in wanted if not PAPERWORK.search(name.stem)}
-    singles = MAP_FILES + TABLE_FILES
+    singles: tuple[str, ...] = MAP_FILES + TABLE_FILES
     if not suffixes & {*singles, ".shp", ".gdbtable"}:
         singles += LAST_RESORTS
     datasets: dict[str, Path] = {}

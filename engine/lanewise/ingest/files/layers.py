@@ -236,7 +236,7 @@ def _read_shapes(layer: Layer) -> Layer:
         layer = replace(layer, crs=srid and f"EPSG:{srid[1]}")
     elif "lon" in layer.roles and "lat" in layer.roles:
         xy = np.column_stack([layer.read_amounts(layer.roles[axis]) for axis in ("lon", "lat")])
-        shapes = np.where(np.isnan(xy).any(axis=1), np.array(None), shapely.points(xy))
+        shapes = np.where(np.isnan(xy).any(axis=1), np.array(None), np.asarray(shapely.points(xy)))
     else:
         return layer
     return replace(layer, shapes=shapes) if shapely.get_num_coordinates(shapes).any() else layer

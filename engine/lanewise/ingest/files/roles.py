@@ -152,7 +152,7 @@ def _spell_name(column: str) -> str:
 def _guess_by_contents(
     table: Table, role: str, names: dict[str, str], *, needs_shapes: bool
 ) -> dict[str, str]:
-    guesses = {}
+    guesses: dict[str, str] = {}
     for column in names if needs_shapes else ():
         if any(WKT.match(cell) for cell in table.rows[column].iloc[:20]):
             guesses.setdefault("geometry", column)

@@ -27,7 +27,7 @@ def read_shapes(
     parts, row = layer.list_parts(kind)
     rows, feature = np.unique(row, return_inverse=True)
     collect = shapely.multilinestrings if kind == "lines" else shapely.multipolygons
-    shapes = collect(shapely.force_2d(parts), indices=feature)
+    shapes = np.asarray(collect(shapely.force_2d(parts), indices=feature))
     if kind == "areas":
-        shapes = shapely.make_valid(shapes, method="structure")
+        shapes = np.asarray(shapely.make_valid(shapes, method="structure"))
     return layer.table.rows.assign(name=layer.read_text("name")).iloc[rows].assign(geometry=shapes)

@@ -17,7 +17,7 @@ def list_projects(
     links = network.links[["road_class", "metres"]].assign(
         group=group, lane_km=network.metres / 1000 * (network.levels > LOW_STRESS).sum(axis=1)
     )[group >= 0]
-    by_class = links.groupby(["group", "road_class"], as_index=False)["metres"].sum()
+    by_class = links.groupby(["group", "road_class"], as_index=False)[["metres"]].sum()
     sizes = links.groupby("group")[["metres", "lane_km"]].sum()
     projects = pd.DataFrame(
         {

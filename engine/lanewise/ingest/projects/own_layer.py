@@ -34,7 +34,7 @@ def match_candidates(
     link, line, metres = _find_beside(network.shapes, lines)
     beside = pd.Series(metres).groupby([link, owner[line]]).sum().sort_values(kind="stable")
     group = np.full(len(network.links), -1)
-    for (at, candidate), length in beside.items():  # type: ignore[misc]
+    for (at, candidate), length in zip(beside.index.tolist(), beside, strict=True):
         if network.is_upgradable[at] and length > network.metres[at] / 2:
             group[at] = candidate
 
@@ -119,10 +119,12 @@ def _add_links(network: Network, lines: np.ndarray) -> tuple[Network, np.ndarray
     if not added.any():
         return network, added
     ends = ends[added]
-    shapes = [
-        shapely.LineString([xy[start], *line.coords, xy[end]])
-        for line, (start, end) in zip(lines[added], ends, strict=True)
-    ]
+    shapes = np.array(
+        [
+            shapely.LineString([xy[start], *line.coords, xy[end]])
+            for line, (start, end) in zip(lines[added], ends, strict=True)
+        ]
+    )
     rating = Rating(4, "Not built yet")
     links = pd.DataFrame([Street(rating, rating, "path", off_ground=True)] * len(ends)).assign(
         start=ends[:, 0], end=ends[:, 1], shape=shapes, metres=shapely.length(shapes), source=""

@@ -35,7 +35,12 @@ def label_parts(network: Network, *, both_ways: bool) -> tuple[np.ndarray, np.nd
 
 def find_main_links(network: Network) -> np.ndarray:
     """By link: it is in a part that leads somewhere, such as either bank of an unbridged river."""
-    part, metres = label_parts(network, both_ways=True)
-    if metres.max() < min(MAIN_METRES, network.metres[network.levels.max(axis=1) > 0].sum() / 4):
-        part, metres = label_parts(network, both_ways=False)  # a small file of one-way streets
-    return (part > 0) & (metres[part] >= min(MAIN_METRES, metres.max() / 4))
+    # A ferry may run far beyond the extract, so only what is on the ground counts.
+    metres = network.metres * ~network.links["off_ground"].to_numpy()
+    enough = min(MAIN_METRES, metres[network.is_low | network.is_upgradable].sum() / 4)
+    for both_ways in (True, False):  # a small file may have only one-way streets
+        part, _ = label_parts(network, both_ways=both_ways)
+        size = np.bincount(part, metres * (part > 0))
+        if size.max() >= enough:
+            break
+    return (part > 0) & (size[part] >= min(MAIN_METRES, size.max() / 4))

@@ -166,9 +166,9 @@ def _separate_levels(
     """Number the vertices: one for each spot, or more where lines pass over one another there."""
     line, is_end = points.line, points.is_end
     is_first = np.append(True, line[:-1] != line[1:])
-    stated = np.where(is_end, np.where(is_first, levels[line, 0], levels[line, 2]), np.nan)
+    at_ends = np.where(is_end, np.where(is_first, levels[line, 0], levels[line, 2]), np.nan)
     deck = np.where(_passes_over(points, spot, levels[line, 1]), levels[line, 1], 0)
-    stated = pd.Series(stated)
+    stated = pd.Series(at_ends)
     lowest = stated.groupby(spot).transform("min")
     height = pd.Series(points.xyz[:, 2]).replace(0, np.nan)  # 0 is "not surveyed"
     above = (height - height.groupby(spot).transform("min")).fillna(0)

@@ -50,12 +50,12 @@ class Network:
     @cached_property
     def is_high(self) -> np.ndarray:
         """By link: it is high stress in some direction."""
-        return (self.levels > LOW_STRESS).any(axis=1)
+        return self.levels.max(axis=1) > LOW_STRESS
 
     @cached_property
     def is_low(self) -> np.ndarray:
         """By link: it is low stress in some direction."""
-        return ((self.levels > 0) & (self.levels <= LOW_STRESS)).any(axis=1)
+        return ((self.levels > 0) & (self.levels <= LOW_STRESS)).sum(axis=1) > 0
 
     @cached_property
     def is_upgradable(self) -> np.ndarray:

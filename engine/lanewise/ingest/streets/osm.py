@@ -148,7 +148,8 @@ def _rate_ways(lines: Lines, ways: Ways, criteria: Criteria, side: str, report: 
     known: dict[tuple[tuple[str, str], ...], Street | str] = {}
     left_out: Counter[str] = Counter()
     metres = np.bincount(lines.street, lines.metres, len(ways.ids))
-    streets, sources, numbers = [], [], np.full(len(ways.ids), -1)
+    streets: list[Street] = []
+    sources, numbers = [], np.full(len(ways.ids), -1)
     for way, tags in enumerate(ways.tags):
         rated = tuple(tag for tag in tags.items() if tag[0].startswith(osm_tags.RATED_KEYS))
         if rated not in known:

@@ -105,7 +105,7 @@ def rate_lines(
             outcome = "were rated from their other columns"
         said = f"is {cell!r}" if cell else "is blank"
         report.notes.append(f"Lines whose {layer.roles['lts']} {said} ({rows:,}) {outcome}.")
-    columns = [oneway, own, layer.read_text("lts_backward"), *cells.values()]
+    columns = [pd.Series(oneway), own, layer.read_text("lts_backward"), *cells.values()]
     rows_of = zip(*(column.tolist() for column in columns), strict=True)
     names = map(_clean_name, layer.read_text("name").tolist())
     return [rate(*row)._replace(name=name) for row, name in zip(rows_of, names, strict=True)]

@@ -43,7 +43,7 @@ def join_zones(layers: list[Layer], options: Options, report: Report) -> Zones:
 
 
 def _check_choices(layers: list[Layer], options: Options) -> None:
-    known = {loosen_name(column) for layer in layers for column in layer.table.rows}
+    known = {loosen_name(column) for layer in layers for column in layer.table.rows.columns}
     for column in options.columns.get("zones", {}).values():
         if column and loosen_name(column) not in known:
             raise refuse_column(column, [layer.table for layer in layers])
@@ -73,14 +73,16 @@ def _list_keys(layer: Layer, options: Options) -> list[str]:
     if guess and chosen and loosen_name(chosen) == loosen_name(guess):
         return [guess]
     free = [
-        c for c in rows if c not in layer.roles.values() and rows[c].nunique() > 0.9 * len(rows)
+        c
+        for c in rows.columns
+        if c not in layer.roles.values() and rows[c].nunique() > 0.9 * len(rows)
     ]
     return [guess, *free] if guess else free
 
 
 def _choose_keys(base: Layer, layer: Layer, options: Options) -> tuple[str, str, pd.Series]:
     """Return the two columns that share the most values, and the table's keys."""
-    pairs = []
+    pairs: list[tuple[float, str, str, int | None]] = []
     for ours in _list_keys(base, options):
         known = set(_make_keys(base.table.rows[ours]))
         width = base.table.rows[ours].str.len().max()
@@ -93,10 +95,10 @@ def _choose_keys(base: Layer, layer: Layer, options: Options) -> tuple[str, str,
             if width >= 5 and sample.str.fullmatch(rf"\d{{{width + 1},}}").all():
                 share = _make_keys(sample.str[:width]).isin(known).mean()
                 pairs.append((trust * share / 2, ours, theirs, width))
-    share, ours, theirs, width = max(pairs, key=lambda pair: pair[0], default=(0, "", "", None))
+    share, ours, theirs, digits = max(pairs, key=lambda pair: pair[0], default=(0, "", "", None))
     if not share or (share < 0.9 and theirs != layer.roles.get("id")):
         raise _refuse_join(base, layer)
-    return ours, theirs, _make_keys(layer.table.rows[theirs].str[:width])
+    return ours, theirs, _make_keys(layer.table.rows[theirs].str[:digits])
 
 
 def _join_table(
@@ -107,7 +109,7 @@ def _join_table(
     known = _make_keys(base.table.rows[ours])
     for source, column, ids in ((base, ours, known), (layer, theirs, layer.table.rows[theirs])):
         if (repeated := ids.duplicated() & (ids != "")).any():
-            row = repeated.idxmax()
+            row = ids.index[repeated][0]
             raise StudyError(
                 f"{source.file}, row {row}, field '{column}': {source.table.rows[column][row]!r} "
                 "is already used above. A join needs one row for each id."

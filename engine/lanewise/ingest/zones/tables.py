@@ -30,7 +30,9 @@ def drop_totals(layer: Layer, report: Report) -> Layer:
     if layer.shapes is not None:
         return layer
     table = layer.table
-    counted = [c for c in table.rows if c != layer.roles.get("id") and table.holds_numbers(c)]
+    counted = [
+        c for c in table.rows.columns if c != layer.roles.get("id") and table.holds_numbers(c)
+    ]
     if not counted:
         return layer
     is_total = find_totals(np.column_stack([layer.read_amounts(column) for column in counted]))
@@ -59,7 +61,7 @@ def read_values(layer: Layer, report: Report) -> pd.DataFrame:
 def _read_count(layer: Layer, column: str, role: str, report: Report) -> pd.Series:
     amounts = layer.read_amounts(column)
     if (amounts < 0).any():
-        row = (amounts < 0).idxmax()
+        row = amounts.index[amounts < 0][0]
         raise StudyError(
             f"{layer.file}, row {row}, field '{column}': {amounts[row]:g} is below 0. "
             "Correct it, or empty the cell."

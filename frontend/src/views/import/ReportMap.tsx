@@ -23,7 +23,12 @@ export function ReportMap({ study, report }: { study: Study; report: Report }) {
   const listFeatures = (kind: string) =>
     report.map.features.filter(({ properties }) => properties.kind === kind);
   const kinds = KINDS.filter(({ kind }) => listFeatures(kind).length);
-  const showAll = (map: LeafletMap) => map.fitBounds(findBounds(study), { padding: [24, 24] });
+  const showAll = (map: LeafletMap) => {
+    const streets = findBounds(study);
+    const marks = geoJSON(report.map as never).getBounds();
+    const areNear = marks.isValid() && streets.pad(1).contains(marks);
+    map.fitBounds(areNear ? streets.extend(marks) : streets, { padding: [24, 24] });
+  };
 
   const setUp = (map: LeafletMap) => {
     showAll(map);

@@ -60,7 +60,7 @@ export function Wizard() {
           what={hasZones ? "a file to join" : "a zones file"}
           hint={
             hasZones
-              ? "Are the numbers and the shapes in separate files? Add the other, and they are joined by id."
+              ? "Numbers and shapes in separate files? Add the other to join them by id."
               : "Drop census areas or points in a GIS format, or a CSV or Excel table. With none, a rough grid is estimated."
           }
         />
