@@ -71,11 +71,10 @@ export function addCamera(map: LeafletMap, study: Study): () => void {
     writeMapPosition({ zoom: map.getZoom(), lat, lng });
   });
   addEventListener("hashchange", followNewLink);
+  // A subject that blinks while more of it is fetched does not move the map again.
   let lastSubject: string | undefined;
   const stops = [
-    effect(() => {
-      if (view.value) lastSubject = undefined;
-    }),
+    view.subscribe(() => (lastSubject = undefined)),
     effect(() => {
       if (!subject.value || subject.value === lastSubject) return;
       lastSubject = subject.value;

@@ -14,7 +14,9 @@ interface Props {
 
 /** A job's progress while it runs, and afterwards why it did not finish, if it did not. */
 export function Progress({ study, job, stopped }: Props) {
-  const stop = useAction(async (id: string) => void (await cancelJob(study.id, id)));
+  const stop = useAction(async (id: string) => {
+    await cancelJob(study.id, id);
+  });
   if (job?.state === "failed") return <Notice tone="error">The search failed. {job.error}</Notice>;
   if (job?.state === "cancelled") return <Notice>{stopped}</Notice>;
   if (!job || !isActive(job)) return null;

@@ -115,9 +115,8 @@ function Shares({ found }: { found: NonNullable<Scenario["no_regret"]> }) {
       </section>
     );
   };
-  const tried = found.variants.map(
-    ({ minutes, opportunity }) => `${opportunity} in ${minutes} min`,
-  );
+  const listTried = (key: "minutes" | "opportunity") =>
+    new Intl.ListFormat("en-GB").format(new Set(found.variants.map((one) => String(one[key]))));
   return (
     <>
       <p>{found.sentence}</p>

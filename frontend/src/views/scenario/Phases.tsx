@@ -52,9 +52,7 @@ function PhasesForm({ study, scenario }: ScenarioProps) {
   const saved = scenario.phases?.years;
   const [years, setYears] = useState(String(saved?.length ?? 3));
   const [first, setFirst] = useState(String(saved?.[0]?.year ?? new Date().getFullYear() + 1));
-  const [typed, setTyped] = useState<Record<number, string>>({
-    ...saved?.map(({ budget }) => String(budget)),
-  } as Record<number, string>);
+  const [typed, setTyped] = useState(saved?.map(({ budget }) => String(budget)) ?? []);
   const length = Math.min(MOST_YEARS, Math.max(1, Math.floor(Number(years))));
   // Rounded up, so that equal years pay for the whole plan.
   const even = String(Math.ceil((100 * (scenario.result?.cost ?? 0)) / length) / 100);
@@ -70,7 +68,7 @@ function PhasesForm({ study, scenario }: ScenarioProps) {
   };
   const changeYears = (value: string) => {
     setYears(value);
-    setTyped({});
+    setTyped([]);
   };
   return (
     <Form action="Phase the plan" primary onSubmit={start}>
@@ -100,7 +98,7 @@ function PhasesForm({ study, scenario }: ScenarioProps) {
             unit={study.cost_unit}
             required
             value={budget}
-            onChange={(value) => setTyped({ ...typed, [index]: value })}
+            onChange={(value) => setTyped(budgets.with(index, value))}
           />
         ))}
       </div>

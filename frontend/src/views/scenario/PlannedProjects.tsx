@@ -47,7 +47,11 @@ function ToBuild({ study, result: { headline } }: { study: Study; result: Result
       <div class="list-head">
         <h3>{count(planned.value.length, "project")} to build</h3>
         <IconButton icon={Scan} label="Show the whole plan" onClick={lookAtPlan} />
-        <span class="hint clip">{ranked ? `${unit} lost without it` : study.cost_unit}</span>
+        <span class="hint clip">
+          {ranked
+            ? `${unit} lost without it${worth.data.value?.estimated ? ", roughly" : ""}`
+            : study.cost_unit}
+        </span>
       </div>
       {settled.value && planned.value.length > 1 && (
         <div class="segments" role="group" aria-label="Order">
@@ -65,11 +69,7 @@ function ToBuild({ study, result: { headline } }: { study: Study; result: Result
             <ul class="list" aria-label="Projects to build">
               {rows.flatMap(({ project, reach }) =>
                 findProjects([project]).map((one) => (
-                  <ProjectRow
-                    key={one.id}
-                    project={one}
-                    figure={reach === null ? "–" : formatSigned(-reach)}
-                  />
+                  <ProjectRow key={one.id} project={one} figure={formatSigned(-reach)} />
                 )),
               )}
             </ul>
