@@ -65,7 +65,7 @@ def solve_all(runs: list[Run], log: Path | None) -> pd.DataFrame:
     studies = {measure: grid.with_settings(measure=measure) for measure in PAPER_MEASURES}
     rows = [json.loads(line) for line in text.splitlines()]
     done = {Run(*(row[name] for name in Run._fields)) for row in rows}
-    for run in (run for run in runs if run not in done):
+    for run in (run for run in dict.fromkeys(runs) if run not in done):
         rows += (made := list(solve(studies[run.measure], run)))
         if log:
             with log.open("a") as file:

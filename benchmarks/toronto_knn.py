@@ -66,7 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", default=parts, choices=parts)
     parser.add_argument("--cache", type=Path, help="keep features and samples here")
-    parser.add_argument("--moves", type=int, default=200, help="of the search, for each sample")
+    parser.add_argument("--moves", type=int, default=400, help="of the search, for each sample")
     parser.add_argument("--repeats", type=int, default=1, help="samples of 2,000 for each budget")
     asked, study = parser.parse_args(), load_study("toronto")
     header = ("Lane-km", "Sample", "Gain, millions", "Over greedy-gain", "Of best known")
