@@ -40,7 +40,8 @@ class Score:
         return self.score - self.baseline
 
 
-_prepared: WeakKeyDictionary[Study, tuple[Scorer, np.ndarray]] = WeakKeyDictionary()
+_scorers: WeakKeyDictionary[Study, Scorer] = WeakKeyDictionary()
+_todays: WeakKeyDictionary[Study, np.ndarray] = WeakKeyDictionary()
 
 
 def score(
@@ -59,7 +60,7 @@ def score(
 
 def score_upgrades(study: Study, upgrades: Iterable[int]) -> Score:
     """Score a plan that is given by upgrade numbers."""
-    scorer, today = _prepare(study)
+    scorer, today = prepare_scorer(study), _score_today(study)
     network, built = scorer.network, scorer.network.mark(upgrades)
     planned = scorer.score_zones(built) if built.any() else today
     plan, spent = network.name_upgrades(np.flatnonzero(built)), network.cost * built
@@ -77,7 +78,9 @@ def score_upgrades(study: Study, upgrades: Iterable[int]) -> Score:
 
 def prepare_scorer(study: Study) -> Scorer:
     """Return the study's scorer, which is made once and lives as long as the study."""
-    return _prepare(study)[0]
+    if study not in _scorers:
+        _scorers[study] = _make_scorer(study)
+    return _scorers[study]
 
 
 def choose_measure(study: Study, measure: str | None, opportunity: str | None) -> Study:
@@ -95,11 +98,11 @@ def list_ids(ids: Iterable[object]) -> tuple[str, ...]:
     return (ids,) if isinstance(ids, str) else tuple(map(str, ids))
 
 
-def _prepare(study: Study) -> tuple[Scorer, np.ndarray]:
-    if study not in _prepared:
-        scorer = _make_scorer(study)
-        _prepared[study] = scorer, scorer.score_zones(scorer.network.mark())
-    return _prepared[study]
+def _score_today(study: Study) -> np.ndarray:
+    if study not in _todays:
+        scorer = prepare_scorer(study)
+        _todays[study] = scorer.score_zones(scorer.network.mark())
+    return _todays[study]
 
 
 def _make_scorer(study: Study) -> Scorer:
