@@ -115,7 +115,7 @@ def main() -> None:
     quick = parser.parse_args().quick
     warm_up()
     study = load_study("toronto")
-    print(f"Lanewise prepares Toronto, once, in {time_once(lambda: prepare_scorer(study)):.2f} s.")
+    print(f"Lanewise prepares Toronto, once, in {time_once(lambda: lanewise.score(study)):.2f} s.")
     projects = lanewise.plan(study, 100, method="greedy").projects
     compare_pricing(study, projects, compare_scorers(study, projects, slow=not quick))
 
