@@ -1,4 +1,4 @@
-"""docker-compose.yml's services as processes on loopback, holding Toronto."""
+"""docker-compose.yml's services as processes on loopback, holding Toronto or another study."""
 
 import sys
 from collections.abc import Iterator
@@ -16,9 +16,11 @@ from tests.services import Postgres, find_postgres_programs
 
 
 @contextmanager
-def open_city_server(**settings: str) -> Iterator[tuple[Cluster, httpx.Client, str]]:
+def open_city_server(
+    study: Path | None, **settings: str
+) -> Iterator[tuple[Cluster, httpx.Client, str]]:
     """Yield the cluster, with no worker started, an administrator's client and the study's path."""
-    programs, folder = find_postgres_programs(), find_data("toronto")
+    programs, folder = find_postgres_programs(), study or find_data("toronto")
     if not (programs and which("redis-server")):
         sys.exit("This benchmark needs PostGIS and Redis.")
     with ExitStack() as stack:

@@ -13,6 +13,7 @@ import sys
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -128,8 +129,13 @@ def main() -> None:
     parser.add_argument("--planners", type=int, default=25)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--niceness", default="", help="the worker's; by default, the server's own")
+    parser.add_argument("--study", type=Path, help="a study folder in place of Toronto")
     asked, crowd = parser.parse_args(), Tally()
-    with open_city_server(LANEWISE_WORKER_NICENESS=asked.niceness) as (cluster, admin, study):
+    with open_city_server(asked.study, LANEWISE_WORKER_NICENESS=asked.niceness) as (
+        cluster,
+        admin,
+        study,
+    ):
         admin.put(f"{study}/sharing/everyone", json={"role": "editor"}).raise_for_status()
         browsers = [sign_up(cluster, admin, f"planner{n}") for n in range(asked.planners)]
         alone = work_alone(admin, study)

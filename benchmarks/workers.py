@@ -9,6 +9,7 @@ curve. The workers share only PostGIS and Redis. It needs two free cores.
 import argparse
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -36,9 +37,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--steps", type=int, default=8)
     parser.add_argument("--iterations", type=int, default=300)
+    parser.add_argument("--study", type=Path, help="a study folder in place of Toronto")
     asked = {**vars(parser.parse_args()), "max_budget": MAX_BUDGET}
+    folder = asked.pop("study")
     runs = []
-    with open_city_server(LANEWISE_THREADS="1") as (cluster, admin, study):
+    with open_city_server(folder, LANEWISE_THREADS="1") as (cluster, admin, study):
         for worker in cluster.workers:
             worker.start()
             draw_curve(admin, study, budgets=[1, 2, 3], iterations=1)  # each reads the study

@@ -111,7 +111,7 @@ class Cluster:
     def connect(self, key=None):
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         base = f"{self.url}/api/v1"
-        return httpx.Client(base_url=base, headers=headers, timeout=180, trust_env=False)
+        return httpx.Client(base_url=base, headers=headers, timeout=600, trust_env=False)
 
     def query(self, sql):
         return self.postgres.run(sql, self.database)

@@ -288,6 +288,7 @@ def test_stopped_workers_hand_back_their_job_and_health_says_so(cluster):
     search = Search(cluster, **ENDLESS)
     gain = search.wait_for_gain()
     gpu = cluster.add("gpu-worker")
+    gpu.env["LANEWISE_DEVICE"] = "cpu"
     gpu.start()
     for worker in cluster.workers:
         worker.stop()

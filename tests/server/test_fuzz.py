@@ -15,6 +15,7 @@ import schemathesis
 from schemathesis import GenerationMode, checks
 from schemathesis.core.failures import FailureGroup
 
+from lanewise_backend.jobs.records import UNFINISHED, end_jobs
 from tests.server.office import furnish, open_office
 
 EXAMPLES = int(os.environ.get("LANEWISE_FUZZ_EXAMPLES", 12))
@@ -119,8 +120,11 @@ def test_no_request_gets_a_fault_or_an_undocumented_reply(deployment, server):
                     case.validate_response(reply, checks=CHECKS)
                 except FailureGroup as failure:
                     faults.setdefault(name, failure.message)
+            with office.sessions.begin() as store:  # there is no worker, and a queue slows the run
+                end_jobs(store, UNFINISHED, "cancelled")
             print(name, faults.get(name, "ok"))
 
+    office.engine.dispose()
     print(f"{sent} requests to {len(operations)} routes; none met: {set(operations) - succeeded}")
     assert not faults, "\n\n".join([*faults.values(), server.log()[-20_000:]])
     assert len(succeeded) > 0.7 * len(operations)  # so the requests did reach the routes' code

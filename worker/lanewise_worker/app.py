@@ -12,6 +12,7 @@ import psutil
 from celery import Celery, signals
 
 import lanewise
+from lanewise.learn.device import find_device
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
 from lanewise_backend.jobs.attempt import Attempt, Task, release_running_jobs, run_job
@@ -29,6 +30,9 @@ log = logging.getLogger(__name__)
 def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
     """Work until `leave` is set or a signal asks to stop, then hand back the job and exit."""
     start_logging(config, "worker")
+    if queue == "gpu":
+        os.environ.setdefault("LANEWISE_DEVICE", "gpu")
+        find_device()  # a missing CuPy is refused now, not in every job
     celery = make_celery(config)
     sessions = make_sessions(connect(config))
     kinds = find_kinds()

@@ -43,6 +43,7 @@ class Dispatcher:
         self._woken = Event()
         self._stopped = Event()
         self._looked_at = self._watching_since = 0.0
+        self._counted_at = dict.fromkeys(QUEUES, -inf)
 
     def wake(self) -> None:
         self._woken.set()
@@ -89,10 +90,12 @@ class Dispatcher:
 
     def dispatch(self) -> None:
         with self._sessions.begin() as session:
-            if not session.scalar(select(Job.id).where(UNFINISHED).limit(1)):
+            states = session.scalars(select(Job.state).where(UNFINISHED).distinct()).all()
+            if not states:
                 return
-            self._recover(session)
-            tend_families(session)
+            if "running" in states:
+                self._recover(session)
+                tend_families(session)
             workers = list_workers(session, self._config)
             jobs = list_entries(session)
         for_gpu = {kind for worker in workers if worker.queue == "gpu" for kind in worker.kinds}
@@ -115,7 +118,10 @@ class Dispatcher:
         sent = [job for job in served if not job.is_running]
         overdue = [job for job in sent if (job.waited or 0) > RESEND_SECONDS]
         # Fewer messages than jobs sent means that some were lost. Doubles are harmless.
-        lost = overdue if overdue and self._count_messages(queue) < len(sent) else []
+        lost = []
+        if overdue and monotonic() > self._counted_at[queue] + RESEND_SECONDS:
+            self._counted_at[queue] = monotonic()
+            lost = overdue if self._count_messages(queue) < len(sent) else []
         waiting = [job for job in jobs if not job.is_running and job.sent_to != queue]
         for job in lost + choose_next(waiting, served, room - len(sent)):
             self._send(job.id, job.kind, queue)

@@ -62,7 +62,10 @@ effect(() => {
   const isMember = now !== undefined && (!now.accounts || now.user !== null);
   const admitted = isMember || (Boolean(now?.linked.length) && !wantsSignIn.value);
   const person = now?.user?.id ?? "";
-  if (admitted && (shownTo ??= person) !== person) return location.reload();
+  if (admitted && (shownTo ??= person) !== person) {
+    location.reload();
+    return;
+  }
   canAddStudies.value = isMember;
   isAdmitted.value = admitted;
 });
