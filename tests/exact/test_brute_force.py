@@ -86,7 +86,8 @@ def pose_regression(seed):
 def test_added_constraints_see_the_true_worth_of_each_trip(seed, formulation):
     problem, extension, best = pose_regression(seed)
     solver = SOLVERS[(seed + FORMULATIONS.index(formulation)) % 3]
-    formulation = "routes" if MEASURES[seed] == "utility" else formulation
+    if MEASURES[seed] == "utility":
+        formulation, solver = "routes", "gurobi" if formulation == "flows" else "scip"
     solved = solve_exactly(
         problem, Watch(), extension=extension, formulation=formulation, solver=solver
     )

@@ -62,6 +62,11 @@ class UtilityScorer:
             worths[grove.row] = worth
         return worths
 
+    def score_best_routes(self, built: np.ndarray) -> float:
+        """Return the score if everyone took their best route, which no part of the plan exceeds."""
+        best = map_threads(lambda g: kernels.value_best_routes(g, self.rules, built), self.groves)
+        return float(sum(g.weight @ worth for g, worth in zip(self.groves, best, strict=True)))
+
     def list_trips(self) -> Iterator[TripList]:
         """Yield the listed trips, or else the pairs within the time limit, in pieces."""
         if isinstance(self.trips, TripList):

@@ -102,6 +102,18 @@ def _value_trip(grove: Grove, utility: np.ndarray, trip: int, routes: np.ndarray
 
 
 @compiled
+def value_best_routes(grove: Grove, rules: Rules, built: np.ndarray) -> np.ndarray:
+    """Return the greatest utility among the routes of each of a grove's trips."""
+    best = np.zeros(len(grove.row))
+    for origin in range(len(grove.origins)):
+        utility = _ride_tree(grove, rules, built, origin)[0]
+        for trip in range(grove.trip_start[origin], grove.trip_start[origin + 1]):
+            for step in grove.last_step[trip]:
+                best[trip] = max(best[trip], utility[step])
+    return best
+
+
+@compiled
 def value_trips(grove: Grove, rules: Rules, built: np.ndarray) -> np.ndarray:
     """Return the worth of each of a grove's trips."""
     worth, routes = np.empty(len(grove.row)), np.empty(ROUTES)

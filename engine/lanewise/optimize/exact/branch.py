@@ -12,7 +12,7 @@ from lanewise.access.scorer import TimeScorer
 from lanewise.optimize.exact.limits import read_limits, read_plan
 from lanewise.optimize.exact.listing import Listing
 from lanewise.optimize.exact.outcome import GAP, NoPlanError, Solved
-from lanewise.optimize.exact.prices import lower_bound
+from lanewise.optimize.exact.prices import tighten_bound
 from lanewise.optimize.exact.ways import FREE, IN, OUT, Ways, gain_all, narrow, weigh_ways
 from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.watch import Watch
@@ -21,7 +21,6 @@ MOST_STEPS = 300
 ENTRIES_PER_CALL = 100_000_000  # passed over between two looks at the clock
 ENTRIES_WORTH_A_THREAD = 20_000
 MOST_BYTES = 500_000_000  # of open nodes; beyond it the search goes depth first
-TUNE = np.array([0.7, 10, 4, 1.0, 0.9, 0.005, 0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,8 +132,8 @@ class _Tree:
         place = (np.cumsum(state == FREE, dtype=np.int32) - 1)[ways.column]
         matrix, built = np.ascontiguousarray(self.limits.matrix[:, free]), node.built[free]
         steps = min(MOST_STEPS, max(10, ENTRIES_PER_CALL // (len(ways.slots) + 1)))
-        gain, takings, profit = lower_bound(
-            ways, place, matrix, room, target - secured, steps, price, use, rates, built, TUNE
+        gain, takings, profit = tighten_bound(
+            ways, place, matrix, room, target - secured, steps, price, use, rates, built
         )
         bound = secured + gain
         if bound <= target:
@@ -150,15 +149,7 @@ class _Tree:
         child = _Node(min(bound, node.bound), state, ways, secured, price, use, rates, everywhere)
         if settled.all():
             return [child], plan
-        rule = int(TUNE[6])
-        merit = [
-            takings * built * (1 - built),
-            takings * built,
-            takings * built * (1.3 - built),
-            takings * np.sqrt(built) * (1 - built),
-            takings * built**2 * (1 - built),
-        ][rule]
-        column = free[np.argmax(np.where(settled, -inf, merit))]
+        column = free[np.argmax(np.where(settled, -inf, takings * built))]
         children = [replace(child, state=state.copy()) for _ in range(2)]
         children[0].state[column], children[1].state[column] = OUT, IN
         return children, plan

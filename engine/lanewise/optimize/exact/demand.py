@@ -9,6 +9,7 @@ from lanewise.access.measures import ROUNDING_MINUTES, Decay
 from lanewise.access.network import group_items
 from lanewise.access.scorer import TimeScorer
 from lanewise.access.trips import AllPairs, TripList, list_ends
+from lanewise.optimize.exact.outcome import TooLargeError
 from lanewise.optimize.exact.streets import find_room, find_times, read_streets
 from lanewise.optimize.problem import Problem
 from lanewise.optimize.watch import Watch
@@ -16,6 +17,7 @@ from lanewise.optimize.watch import Watch
 Part = TypeVar("Part")
 ORIGINS_PROBED = 8  # before the size of the whole is judged
 SIZE_DOUBT = 3  # how far the first few origins may overstate the whole
+MOST_TRIPS = 300_000
 
 
 class OutOfTimeError(Exception):
@@ -86,6 +88,18 @@ class Demand:
         deadline = np.minimum(now, decay.limit - ROUNDING_MINUTES - access)
         columns = rows, target, weight, access, today, best, deadline
         return OpenTrips(source, *(column[best > today + 1e-12] for column in columns))
+
+    def check_size(self) -> None:
+        """Refuse a whole city from a few origins, before anything is compiled or listed."""
+        probed = self.origins[: 4 * ORIGINS_PROBED].tolist()
+        if isinstance(self.problem.scorer, TimeScorer):
+            count = sum(len(self.find_open(origin).row) for origin in probed)
+        else:
+            scorer, ends = self.problem.scorer, [self.list_from(origin)[0] for origin in probed]
+            trips = self.read_rows(np.concatenate([np.zeros(0, int), *ends]))
+            count = np.count_nonzero(scorer.with_trips(trips).score_trips(scorer.network.mark()))
+        if (count := count * len(self.origins) // max(len(probed), 1)) > MOST_TRIPS:
+            raise TooLargeError(f"a plan can change about {round(count, -4):,} of its trips")
 
     def visit(self, watch: Watch, read: Callable[[int], Part]) -> Iterator[tuple[Part, float]]:
         """Yield each origin's part, and what to multiply totals so far by to foresee the whole."""

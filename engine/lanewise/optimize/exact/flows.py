@@ -141,7 +141,7 @@ class Flows:
         return cuts
 
     def _cut_root(self, watch: Watch) -> float:
-        """Cut the linear relaxation until it stalls, keep the binding cuts, and return its bound."""
+        """Cut the relaxation until it stalls, keep the binding cuts, and return its bound."""
         model, everyone = self.master.model, np.arange(len(self.time))
         solver, bound, cuts, binding = highs.load(model), inf, [], []
         while (values := highs.solve_linear(solver, watch)) is not None:

@@ -121,7 +121,6 @@ class Master:
                     bound = best.value  # what is left is the solver's tolerance
                 break
             self.model.add_cuts(cuts)
-        watch.expired()
         if best.plan is None:
             raise NoPlanError
         bound = max(bound, best.value)

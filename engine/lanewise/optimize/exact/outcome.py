@@ -17,7 +17,7 @@ class TooLargeError(PlanError):
     def __init__(self, reason: str) -> None:
         super().__init__(
             f"This problem is too large to solve exactly: {reason}. Use the method 'search', "
-            "with a time for a bound if you want to know how far from the best its plan can be."
+            "and give it time for a bound to learn how far from the best its plan can be."
         )
 
 

@@ -11,6 +11,8 @@ from lanewise.access.compiled import compiled, kernel
 from lanewise.optimize.exact.ways import Ways
 
 MEMORY = 0.7  # of earlier choices, in the direction of a step
+SHRINK = 0.9  # of the stride, after a step that raised the bound
+OVERSHOOT = 0.005  # relative: steps aim this far below the target, or would never reach it
 BISECTIONS = 24
 CHECK_EVERY = 10  # steps
 HORIZON = 4.0  # give up when the target is further than this many checks away
@@ -73,7 +75,7 @@ def _balance(
 
 
 @compiled
-def lower_bound(
+def tighten_bound(
     ways: Ways,
     place: np.ndarray,
     matrix: np.ndarray,
@@ -84,7 +86,6 @@ def lower_bound(
     use: np.ndarray,
     rates: np.ndarray,
     built: np.ndarray,
-    tune: np.ndarray,
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Move the prices to bring the bound on the gain down to `target`, if that looks possible.
 
@@ -92,21 +93,13 @@ def lower_bound(
     and `built` ends near the relaxation's plan. Return the least bound, and at its prices each
     column's takings and its profit after the limits' rates.
     """
-    MEMORY, CHECK_EVERY, HORIZON, F, SHRINK, OVER = (
-        tune[0],
-        int(tune[1]),
-        tune[2],
-        tune[3],
-        tune[4],
-        tune[5],
-    )
     columns = len(built)
     scale = np.empty(len(price))  # prices move in proportion to what their trip can gain
     for trip in range(len(ways.trip_start) - 1):
         scale[ways.slot_start[trip] : ways.slot_start[trip + 1]] = ways.gain[ways.trip_start[trip]]
     takings, asked, active = np.empty(columns), np.empty(columns), np.empty(columns)
     best, best_takings, best_profit = np.inf, np.zeros(columns), np.zeros(columns)
-    now, profit, stride, checked, last = built.copy(), np.empty(columns), F, np.inf, np.inf
+    now, profit, stride, checked, last = built.copy(), np.empty(columns), 1.0, np.inf, np.inf
     for step in range(steps):
         use *= MEMORY
         bound = _choose_ways(ways, price, use, 1 - MEMORY)
@@ -140,7 +133,7 @@ def lower_bound(
 
         # The planner's side of the step is taken implicitly: left to itself it would swing
         # between all and nothing, and drag every price of a column with it.
-        length = min(stride * (best - target + OVER * abs(target)) / (norm + 1e-300), 0.5)
+        length = min(stride * (best - target + OVERSHOOT * abs(target)) / (norm + 1e-300), 0.5)
         for column in range(columns):
             takings[column] += length * asked[column]
             active[column] = 1 / (length * active[column] + 1e-9 * abs(bound) + 1e-100)

@@ -1,12 +1,14 @@
 """Choosing a formulation, and the `exact` method."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from math import inf
 
 from lanewise.access.scorer import TimeScorer
 from lanewise.access.trips import TripList
 from lanewise.errors import PlanError
+from lanewise.optimize.exact.bound import bound_by_barriers, bound_by_everything
 from lanewise.optimize.exact.branch import solve_by_branching
 from lanewise.optimize.exact.demand import Demand, OutOfTimeError
 from lanewise.optimize.exact.flows import Flows
@@ -15,6 +17,7 @@ from lanewise.optimize.exact.master import value_plan
 from lanewise.optimize.exact.outcome import Extension, NoPlanError, Solved, TooLargeError
 from lanewise.optimize.exact.routes import solve_by_routes
 from lanewise.optimize.exact.solvers import SOLVERS
+from lanewise.optimize.exact.warm_up import warm_up_exact
 from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.watch import Watch
@@ -22,6 +25,7 @@ from lanewise.optimize.watch import Watch
 FORMULATIONS = ("auto", "branch", "routes", "benders", "flows")
 SEARCH_SHARE = 0.2  # of the time, at most, goes to finding a plan to beat
 MOVES_PER_CANDIDATE = 5
+LISTING_SHARE = 0.3  # of the time for a bound, after which it is found without ways
 
 
 def solve_exactly(
@@ -35,7 +39,7 @@ def solve_exactly(
 ) -> Solved:
     """Find the best plan for the problem's trips, whatever they are, and prove it if time allows.
 
-    The bound is on this model only. Raises TooLargeError early, and NoPlanError if there is no plan.
+    The bound is on this model only. May raise TooLargeError, early, or NoPlanError.
     """
     return _prepare(problem, watch, extension, formulation, solver)(start=start)
 
@@ -52,21 +56,47 @@ def plan_exact(
     """Search briefly for a good plan, then prove it the best on all trips or find a better one."""
     # Building stops early enough to leave the search its share of the time.
     solve = _prepare(problem, watch, None, formulation, solver, share=1 - SEARCH_SHARE)
-    brief, moves = watch.share(SEARCH_SHARE * watch.limit), len(problem.candidates)
-    try:
-        searched = plan_search(
-            problem, brief, seed=seed, iterations=MOVES_PER_CANDIDATE * moves, starts=starts
-        )
-        start = searched.upgrades
-    except PlanError:  # the search can miss plans that meet tight area limits
-        start = next(filter(problem.allows, starts), None)
-    solved = solve(start=start)
+    solved = solve(start=_search_briefly(problem, watch, seed, starts))
+    if not (solved.proven or watch.expired()):
+        watch.stopped = "time"  # the share for building the model ran out
     details = {name: getattr(solved, name) for name in ("proven", "formulation", "solver", "nodes")}
     bound = solved.bound if solved.bound < inf else None
     if solved.proven:
         return Found(solved.upgrades, bound, ("No plan within these limits scores more.",), details)
     note = "The proof was not finished, so a better plan may exist. Allow more time to finish it."
     return Found(solved.upgrades, bound, (note,), details)
+
+
+def bound_score(problem: Problem, watch: Watch) -> float:
+    """Return a proven upper bound on every allowed plan's score: the more time, the tighter."""
+    with suppress(TooLargeError, OutOfTimeError, NoPlanError):
+        listing = list_ways(
+            _get_ready(problem, watch), watch.share(LISTING_SHARE * watch.remaining)
+        )
+        return solve_by_branching(problem, listing, watch, _search_briefly(problem, watch)).bound
+    return bound_by_barriers(problem, watch)
+
+
+def _search_briefly(
+    problem: Problem, watch: Watch, seed: int = 0, starts: Sequence[Upgrades] = ()
+) -> Upgrades | None:
+    if not len(problem.candidates):
+        return None
+    brief, moves = watch.share(SEARCH_SHARE * watch.limit), len(problem.candidates)
+    try:
+        return plan_search(
+            problem, brief, seed=seed, iterations=MOVES_PER_CANDIDATE * moves, starts=starts
+        ).upgrades
+    except PlanError:  # the search can miss plans that meet tight area limits
+        return next(filter(problem.allows, starts), None)
+
+
+def _get_ready(problem: Problem, watch: Watch, *, weightless: bool = False) -> Demand:
+    with watch.paused():
+        demand = Demand(problem, weightless=weightless)
+        demand.check_size()
+        warm_up_exact(utility=not isinstance(problem.scorer, TimeScorer))
+    return demand
 
 
 def _prepare(
@@ -80,7 +110,7 @@ def _prepare(
 ) -> Callable[..., Solved]:
     """Build the model, and return the call that solves it from a `start`."""
     _check_options(problem, extension, formulation, solver)
-    demand = Demand(problem, weightless=extension is not None)
+    demand = _get_ready(problem, watch, weightless=extension is not None)
     building = watch.share(share * watch.remaining)
     watch.report("Building the model")
     if not len(problem.candidates):
@@ -99,8 +129,6 @@ def _prepare(
                 return partial(solve_by_routes, demand, listing, watch, **options)
         flows = Flows(demand, building, extension)
     except OutOfTimeError:
-        if not watch.expired():
-            watch.stopped = "time"
         return partial(_keep_start, problem, extension, formulation, proven=False)
     solve = flows.solve_whole if formulation == "flows" else flows.solve_apart
     return partial(solve, watch, solver=solver)
@@ -117,9 +145,7 @@ def _keep_start(
     best = max(value_plan(problem, extension, plan) for plan in (problem.kept, start))
     if best.plan is None:
         raise NoPlanError
-    bound = best.value if proven else inf
-    if not proven and extension is None and isinstance(problem.scorer, TimeScorer):
-        bound = problem.score([*problem.kept, *problem.candidates])
+    bound = best.value if proven else inf if extension else bound_by_everything(problem)
     return Solved(best.plan, best.value, bound, formulation, None, 0, best.extra)
 
 

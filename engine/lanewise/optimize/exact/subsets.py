@@ -43,7 +43,7 @@ def list_subsets(
 
 
 def list_levers(demand: Demand, origin: int) -> Iterator[tuple[Grove, int, int, np.ndarray]]:
-    """Yield a zone's routes, and each trip's place in them, row, and the columns that bear on it."""
+    """Yield a zone's routes, and each trip's place in them, row, and columns that bear on it."""
     problem = demand.problem
     rows, ends, weight = demand.list_from(origin)
     scorer = problem.scorer.with_trips(TripList(np.full(len(ends), origin), ends, weight))

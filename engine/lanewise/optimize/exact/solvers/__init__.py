@@ -1,11 +1,12 @@
-"""MIP solvers behind one call. Each is imported only when it is used."""
+"""MIP solvers behind one call. Gurobi is optional, so each is imported when first used."""
 
 from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
 
 from lanewise.errors import PlanError
 from lanewise.optimize.exact.model import Check, Model
-from lanewise.optimize.exact.solvers.answer import Answer, LicenceError
+from lanewise.optimize.exact.solvers.answer import Answer
 from lanewise.optimize.watch import Watch
 
 SOLVERS = ("auto", "scip", "highs", "gurobi")
@@ -20,10 +21,10 @@ def solve_model(
     """
     if solver == "gurobi" and not find_spec("gurobipy"):
         raise PlanError("Gurobi is not installed. Install lanewise[gurobi], or use scip or highs.")
-    if solver == "auto" and find_spec("gurobipy"):
-        try:
-            return solve_model(model, check, floor, watch, solver="gurobi", lazy=lazy)
-        except LicenceError:
-            pass
-    name = solver if solver != "auto" else "scip" if lazy else "highs"
-    return import_module(f"{__name__}.{name}").solve(model, check, floor, watch, lazy=lazy), name
+    if solver == "auto":
+        solver = "gurobi" if find_spec("gurobipy") and _load("gurobi").is_licensed() else "scip"
+    return _load(solver).solve(model, check, floor, watch, lazy=lazy), solver
+
+
+def _load(solver: str) -> ModuleType:
+    return import_module(f"{__name__}.{solver}")

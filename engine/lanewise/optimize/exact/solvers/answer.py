@@ -1,8 +1,8 @@
+"""What every solver hands back."""
+
 from typing import NamedTuple
 
 import numpy as np
-
-from lanewise.errors import PlanError
 
 SOLVER_GAP = 1e-8
 
@@ -13,7 +13,3 @@ class Answer(NamedTuple):
     values: np.ndarray | None
     bound: float
     nodes: int
-
-
-class LicenceError(PlanError):
-    """The solver's licence is missing, or does not cover a model of this size."""

@@ -1,5 +1,6 @@
 """Gurobi, with the check as lazy constraints."""
 
+from functools import cache
 from math import inf, isfinite
 from typing import Any
 
@@ -7,11 +8,25 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
+from lanewise.errors import PlanError
 from lanewise.optimize.exact.model import Check, Model
-from lanewise.optimize.exact.solvers.answer import SOLVER_GAP, Answer, LicenceError
+from lanewise.optimize.exact.solvers.answer import SOLVER_GAP, Answer
 from lanewise.optimize.watch import Watch
 
 LICENCE_ERRORS = (GRB.Error.NO_LICENSE, GRB.Error.SIZE_LIMIT_EXCEEDED)
+TRIAL_VARIABLES = 2000  # the most that the licence inside the package allows
+
+
+@cache
+def is_licensed() -> bool:
+    """Say whether there is a full licence. The trial one is not for real work."""
+    try:
+        with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as solver:
+            solver.addMVar(TRIAL_VARIABLES + 1)
+            solver.optimize()
+    except gurobipy.GurobiError:
+        return False
+    return True
 
 
 def solve(model: Model, check: Check, floor: float, watch: Watch, *, lazy: bool) -> Answer:
@@ -21,7 +36,7 @@ def solve(model: Model, check: Check, floor: float, watch: Watch, *, lazy: bool)
     except gurobipy.GurobiError as error:
         if error.errno not in LICENCE_ERRORS:
             raise
-        raise LicenceError(
+        raise PlanError(
             "Gurobi's licence is missing or does not cover a model of this size. Use the solver "
             "scip or highs, or install a full licence."
         ) from error
