@@ -172,10 +172,18 @@ def test_an_area_stays_on_its_own_bank(tmp_path):
 
 
 def test_the_way_to_the_street_takes_time(tmp_path):
-    study = import_ways(tmp_path, [STREET], [(250, 250), (2000, 0)])
-    assert study.zones["access_minutes"].tolist() == pytest.approx([3 + 1, 0], abs=0.01)
-    assert lanewise.score(study.with_settings(minutes=11.9)).score == 0
-    assert lanewise.score(study.with_settings(minutes=12.1)).score == 11
+    study = import_ways(tmp_path, [STREET], [(125, 250), (2000, 0)])
+    assert study.zones["access_minutes"].tolist() == pytest.approx([3 + 0.5, 0], abs=0.01)
+    assert lanewise.score(study.with_settings(minutes=11.4)).score == 0
+    assert lanewise.score(study.with_settings(minutes=11.6)).score == 11
+
+
+def test_zones_along_one_long_street_are_as_near_as_they_look(tmp_path):
+    bend = ([(0, 0), (1000, 0), (1000, 1000)], QUIET)
+    study = import_ways(tmp_path, [bend], [(1000, 100), (900, 0), (902, 0)])
+    assert study.links["metres"].tolist() == pytest.approx([900, 200, 900], abs=0.1)
+    assert [len(shape.coords) for shape in study.link_shapes()] == [2, 3, 2]
+    assert lanewise.score(study.with_settings(minutes=0.9)).score == 222
 
 
 def test_a_grid_is_estimated_from_buildings_and_places(tmp_path):

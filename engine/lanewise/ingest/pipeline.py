@@ -67,21 +67,21 @@ def _build(inputs: Inputs, options: Options, step: OnStep) -> Study:
     streets = build_streets(inputs, options, report)
     summarise_streets(streets.network, report)
 
-    step("Placing the zones", 0.6)
-    source = inputs.streets if isinstance(inputs.streets, OsmFile) else None
-    zones = zones or estimate_zones(streets.network, source, report)
-    placed = snap_zones(zones, streets.network, options, report)
-    opportunity, origin_weight = choose_weights(placed, inputs.zones, options, report)
-    if streets.city is not None:
-        placed, opportunity = mark_buffer(placed, opportunity, streets, report)
-
-    step("Finding projects", 0.75)
+    step("Finding projects", 0.6)
     network, given = streets.network, None
     if inputs.projects:
         network, group, given = match_candidates(network, inputs.projects, report)
     else:
         group = _find_candidates(streets, report)
     projects, cost_unit = list_projects(network, group, given, options)
+
+    step("Placing the zones", 0.75)
+    source = inputs.streets if isinstance(inputs.streets, OsmFile) else None
+    zones = zones or estimate_zones(streets.network, source, report)
+    placed, network = snap_zones(zones, network, options, report)
+    opportunity, origin_weight = choose_weights(placed, inputs.zones, options, report)
+    if streets.city is not None:
+        placed, opportunity = mark_buffer(placed, opportunity, streets, report)
     summarise_study(projects, placed, report)
 
     step("Checking the study", 0.9)
@@ -91,8 +91,9 @@ def _build(inputs: Inputs, options: Options, step: OnStep) -> Study:
         opportunity=opportunity,
         origin_weight=origin_weight,
         cost_unit=cost_unit,
-        extra=extra if inputs.zones else {"estimated_zones": True, **extra},
+        extra={"estimated_zones": True, **extra} if zones.is_estimate else extra,
     )
+    group = np.pad(group, (0, len(network.links) - len(group)), constant_values=-1)
     project = np.append(projects["project"].to_numpy(dtype=object), "")[group]
     links = list_links(network, project, options.riding_kmh)
     return build_study(settings, list_nodes(network), links, projects, _tidy_numbers(placed))

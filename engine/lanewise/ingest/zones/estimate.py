@@ -62,7 +62,7 @@ def estimate_zones(network: Network, source: OsmFile | None, report: Report) -> 
         f"The zones are an estimate: {count(len(rows), 'square')} of {side} m, filled from "
         f"{basis}. Import census zones before quoting any figure."
     )
-    return Zones("the estimated grid", rows, squares)
+    return Zones("the estimated grid", rows, squares, is_estimate=True)
 
 
 def _find_home_streets(network: Network) -> np.ndarray:

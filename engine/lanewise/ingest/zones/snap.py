@@ -10,17 +10,21 @@ from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.ingest.streets.islands import find_main_links, label_islands
 from lanewise.ingest.streets.network import Network
+from lanewise.ingest.streets.splitting import split_links
 from lanewise.ingest.stress.street import WALKING_KMH
 from lanewise.ingest.zones.join import describe_counts
 from lanewise.ingest.zones.tables import COUNTED, Zones
 
 DETOUR_METRES = 100  # how much further a zone goes for each way in which a street is better
 SCRAP_METRES = 500  # a low-stress island this small leads nowhere
+JUNCTION_METRES = 200  # further along a quiet street, a zone gets a node of its own
 OUTLINE_DEGREES = 2e-5  # about 2 m
 
 
-def snap_zones(zones: Zones, network: Network, options: Options, report: Report) -> pd.DataFrame:
-    """Return the rows of zones.csv. Zones with no street near are reported and left out."""
+def snap_zones(
+    zones: Zones, network: Network, options: Options, report: Report
+) -> tuple[pd.DataFrame, Network]:
+    """Return the rows of zones.csv, and the network with their nodes. Far zones are left out."""
     is_drawn = shapely.get_num_coordinates(zones.shapes) > 0
     _leave_out(zones.rows[~is_drawn], "no place is given", report)
     rows, shapes = zones.rows[is_drawn], shapely.force_2d(zones.shapes[is_drawn])
@@ -42,24 +46,34 @@ def snap_zones(zones: Zones, network: Network, options: Options, report: Report)
     labels = [f"Zone {name}: {why}" for name in rows["zone"][is_far]]
     report.draw("far zone", centres[is_far], labels)
 
-    along = shapely.line_locate_point(network.shapes[link], points[zone])
+    network, node, minutes = _choose_nodes(points[zone], link, network, options, zones.is_estimate)
+    lon, lat = shapely.get_coordinates(centres[zone]).round(6).T
+    table = rows.iloc[zone].assign(
+        access_minutes=(0.06 * gap / WALKING_KMH + minutes).round(3),
+        lon=lon,
+        lat=lat,
+    )
+    table.insert(1, "node", network.nodes["node"].to_numpy()[node])
+    if is_area.any():
+        drawn = shapely.to_wkt(shapely.simplify(shapes[zone], OUTLINE_DEGREES), 6)
+        table["geometry"] = np.where(is_area[zone], drawn, "")
+    return table, network
+
+
+def _choose_nodes(
+    points: np.ndarray, link: np.ndarray, network: Network, options: Options, is_rough: bool
+) -> tuple[Network, np.ndarray, np.ndarray]:
+    """Return the network with any new nodes, each zone's node, and the minutes along its link."""
+    along = shapely.line_locate_point(network.shapes[link], points)
     to_ends = np.column_stack([along, network.metres[link] - along])
     # No trip can start at a blocked crossing, so the link's other end is better however far.
     is_stuck = network.is_blocked[network.ends[link]] & network.is_low[link, None]
     side = (to_ends + 1e6 * is_stuck).argmin(axis=1)
-    ridden = to_ends[np.arange(len(link)), side]
+    node, metres = network.ends[link, side], to_ends[np.arange(len(link)), side]
     kmh = np.where(network.is_low[link], options.riding_kmh, WALKING_KMH)
-    lon, lat = shapely.get_coordinates(centres[zone]).round(6).T
-    table = rows.iloc[zone].assign(
-        access_minutes=(0.06 * (gap / WALKING_KMH + ridden / kmh)).round(3),
-        lon=lon,
-        lat=lat,
-    )
-    table.insert(1, "node", network.nodes["node"].to_numpy()[network.ends[link, side]])
-    if is_area.any():
-        drawn = shapely.to_wkt(shapely.simplify(shapes[zone], OUTLINE_DEGREES), 6)
-        table["geometry"] = np.where(is_area[zone], drawn, "")
-    return table
+    is_between = (to_ends.min(axis=1) > JUNCTION_METRES) & ~network.is_high[link] & (not is_rough)
+    network, node[is_between] = split_links(network, link[is_between], along[is_between].round(-1))
+    return network, node, 0.06 * metres / kmh * ~is_between
 
 
 def _choose_links(

@@ -23,6 +23,7 @@ class Zones:
     file: str
     rows: pd.DataFrame
     shapes: np.ndarray
+    is_estimate: bool = False
 
 
 def drop_totals(layer: Layer, report: Report) -> Layer:
