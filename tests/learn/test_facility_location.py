@@ -48,10 +48,11 @@ def test_all_scenarios_are_the_extensive_form(problem, optimum):
         ({"weights": -np.ones(100)}, "weight of 0 or more"),
         ({"evaluate": lambda _: np.ones(3)}, "each of the 100 followers"),
         ({"evaluate": lambda _: np.full(100, np.nan)}, "finite"),
+        ({"describe": lambda: np.ones(100)}, "a row of finite numbers"),
     ],
 )
 def test_a_faulty_problem_is_named(changes, words):
     problem = FacilityLocation(scenarios=100)
     vars(problem).update(changes)
     with pytest.raises(PlanError, match=words):
-        lanewise.solve_leader(problem)
+        lanewise.solve_leader(problem, sampling=Sampling(sample=9, features="geometric"))

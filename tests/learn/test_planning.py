@@ -109,6 +109,19 @@ def test_cancelling_while_learning_stores_nothing_half_made(store):
     assert plan(store).details == plan(type(store)()).details
 
 
+def test_cancelling_while_drawing_a_later_sample_keeps_the_plan_so_far(store, monkeypatch):
+    seeds, draw = [], Learner.draw_sample
+
+    def note_seed(*arguments, k, seed):
+        seeds.append(seed)
+        return draw(*arguments, k=k, seed=seed)
+
+    monkeypatch.setattr(Learner, "draw_sample", note_seed)
+    result = plan(store, repeats=3, neighbours=1, cancelled=lambda: 1 in seeds)
+    assert (result.stopped, len(result.details["runs"])) == ("cancelled", 1)
+    assert result.gain > 0
+
+
 def test_a_study_that_no_plan_helps(store):
     result = plan(store, study=STUDY.with_settings(minutes=0.01))
     assert result.gain == 0

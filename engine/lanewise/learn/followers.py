@@ -5,8 +5,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-# Told the stage and how much of it is done. It may raise to abandon the work.
+# Told the stage and how much of it is done.
 Report = Callable[[str, float], None]
+
+
+class StoppedError(Exception):
+    """What a `Report` raises to abandon the work."""
 
 
 class Followers(Protocol):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from lanewise.errors import PlanError
 from lanewise.learn import embedding
 from lanewise.learn.embedding import Features
 from lanewise.learn.followers import Followers, Report, report_nothing
@@ -139,8 +140,10 @@ class Learner:
 
     def _make_features(self) -> Features:
         if self._kind == "geometric":
-            vectors = embedding.scale_columns(np.asarray(self.followers.describe(), float))
-            rows = np.arange(len(vectors))
+            facts = np.asarray(self.followers.describe(), float)
+            if facts.ndim != 2 or len(facts) != len(self.weights) or not np.isfinite(facts).all():
+                raise PlanError("describe() must return a row of finite numbers for each follower.")
+            rows, vectors = np.arange(len(facts)), embedding.scale_columns(facts)
         else:
             learned = self._kind == "learned"
             make = embedding.learn_features if learned else embedding.measure_centralities

@@ -6,6 +6,7 @@ Each stores what it makes. A step whose result is stored already is skipped.
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 
+from lanewise.learn.followers import StoppedError
 from lanewise.learn.learner import Learner
 from lanewise.optimize.augmented import SAMPLED_METHODS, Sampling
 from lanewise.optimize.augmented.cycling import open_learner
@@ -17,10 +18,6 @@ from lanewise_backend.store.tables import Json
 from lanewise_worker.tasks import task
 
 MOST_SIMULATION_JOBS = 8
-
-
-class _StoppedError(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -60,7 +57,7 @@ def prepare_samples(attempt: Attempt) -> FanOut | None:
         for number, (list_jobs, stage, until) in list(enumerate(steps, 1))[done:]:
             if len(request.learner.weights) and (jobs := list_jobs(request)):
                 return FanOut(jobs, stage=stage, until=until, memo={"prepared": number})
-    except _StoppedError:
+    except StoppedError:
         pass
     return None
 
@@ -121,7 +118,7 @@ def _list_samplings(request: _Request) -> list[tuple[str, Json]]:
 def _work(attempt: Attempt, step: Callable[[_Request], object]) -> Json:
     try:
         step(_read_request(attempt, shows_fraction=True))
-    except _StoppedError:
+    except StoppedError:
         return {"stored": False}
     return {"stored": True}
 
@@ -129,7 +126,7 @@ def _work(attempt: Attempt, step: Callable[[_Request], object]) -> Json:
 def _read_request(attempt: Attempt, *, shows_fraction: bool) -> _Request:
     def report(stage: str, fraction: float) -> None:
         if attempt.stop.is_set():
-            raise _StoppedError
+            raise StoppedError
         attempt.stage = stage
         if shows_fraction:  # of several stages, so it must not fall back or reach the end
             attempt.fraction = max(attempt.fraction, 0.9 * fraction)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lanewise.learn.followers import Report
+from lanewise.learn.followers import Report, StoppedError
 from lanewise.learn.learner import Learner
 from lanewise.learn.store import FolderStore, Store
 from lanewise.learn.trips import TripFollowers
@@ -18,10 +18,6 @@ from lanewise.optimize.augmented.sampling import Sampling
 from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.watch import Watch
-
-
-class _CancelledError(Exception):
-    pass
 
 
 def plan_sampled(
@@ -41,7 +37,7 @@ def plan_sampled(
     def report(stage: str, fraction: float) -> None:
         watch.report(f"{stage} ({fraction:.0%})" if fraction else stage)
         if _is_cancelled(watch):
-            raise _CancelledError
+            raise StoppedError
 
     given = list(filter(problem.allows, starts))
     try:
@@ -53,7 +49,7 @@ def plan_sampled(
             return _plan_for_no_trips(problem, watch)
         leader = CyclingProblem(problem, trips, watch, prover, seed, iterations, starts)
         solution = solve_samples(leader, learner, method, sampling, watch, seed)
-    except _CancelledError:
+    except StoppedError:
         return Found(max([problem.kept, *given], key=problem.score))
 
     found, notes = _list_built(solution.decision), _write_notes(solution, trips)

@@ -14,6 +14,7 @@ from lanewise.optimize.augmented.regression import Fit, Regression, pose_regress
 from lanewise.optimize.watch import Watch
 
 DECISIONS_FITTED = 7  # n_d
+FITTING_SHARE = 0.1  # of the time, at most, goes to those
 MOST_LIMITS = 4
 REWEIGHTINGS = 3  # for each limit
 STEP = 5  # times the first limit or, if more, the least below
@@ -47,9 +48,13 @@ def solve_regressions(
         return
 
     probes = sample.probes.T[:DECISIONS_FITTED]
-    usual = float(np.median([model.measure_loss(values) for values in probes]))
+    losses, fitting = [], watch.share(FITTING_SHARE * watch.remaining)
+    for values in probes:
+        losses.append(model.measure_loss(values))
+        if fitting.expired():
+            break
     # Good decisions fit worse than random ones. A limit that shuts them out would be stepped past.
-    limit = max(usual, solver.find_least_loss(model) * (1 + 1e-6) + 1e-9)
+    limit = max(float(np.median(losses)), solver.find_least_loss(model) * (1 + 1e-6) + 1e-9)
     step, last = STEP * max(limit, LEAST_LIMIT * float(probes.std(axis=1).mean())), -inf
     for done in range(limits):
         run = solver.solve(

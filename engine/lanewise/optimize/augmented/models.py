@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lanewise.errors import PlanError
+from lanewise.learn.followers import StoppedError
 from lanewise.learn.learner import Learner
 from lanewise.learn.sample import Sample
 from lanewise.optimize.augmented.bounds import bound_gap
@@ -61,8 +62,13 @@ def solve_samples(
     for done, (own, k) in enumerate(recipes):
         if runs and watch.expired():
             break
-        with watch.paused():
-            sample = learner.draw_sample(sampler, size, k=k, seed=own)
+        try:
+            with watch.paused():
+                sample = learner.draw_sample(sampler, size, k=k, seed=own)
+        except StoppedError:
+            if runs:
+                break
+            raise
         share = watch.share(watch.remaining / (len(recipes) - done))
         runs += [(run, sample, own) for run in _solve(leader, sample, method, sampling, share)]
 

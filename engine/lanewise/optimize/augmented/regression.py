@@ -13,6 +13,7 @@ from lanewise.learn.sample import Sample
 
 EXCESS_PRICE = 3  # of loss over the limit, as a multiple of the followers' mean weight
 INFEASIBLE = 2  # SciPy's status
+MOST_FOR_SIMPLEX = 1000  # followers; with more, the interior-point method measured faster
 
 
 class Fit(NamedTuple):
@@ -78,7 +79,8 @@ class Regression:
         costs, bounds = np.zeros(equal.shape[1]), np.tile([0, inf], (equal.shape[1], 1))
         costs[: 2 * len(gains)] = np.concatenate([-gains, gains])
         costs[-1], bounds[-1, 1] = (0, 0) if price == inf else (price, inf)
-        solved = linprog(costs, limited, [limit, self.slope_limit], equal, values, bounds)
+        method = "highs-ipm" if len(values) > MOST_FOR_SIMPLEX else "highs"
+        solved = linprog(costs, limited, [limit, self.slope_limit], equal, values, bounds, method)
         if solved.status == INFEASIBLE and price == inf:
             return None
         if not solved.success:
