@@ -8,8 +8,10 @@ import pytest
 from playwright.sync_api import expect
 
 import lanewise
+from tests.browser.conftest import PATIENCE_MS
 from tests.browser.places import click_place, look_at
 from tests.browser.steps import (
+    add_study,
     check_accessibility,
     download,
     find_items,
@@ -18,14 +20,13 @@ from tests.browser.steps import (
     press,
     start_plan,
     visit,
-    wait_for_map,
 )
 from tests.browser.stored import call, locate_in_api
 from tests.services import LANEWISE
 
 pytestmark = pytest.mark.xdist_group("browser")
 
-SEARCH_SECONDS = "8"
+SEARCH_SECONDS = str(round(PATIENCE_MS / 20_000))  # 9, and longer on a machine known to be slow
 BUDGET = 15
 
 
@@ -69,9 +70,8 @@ def rescore(folder, *options):
 
 @pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
 def test_two_corridors_are_compared_and_one_is_built_on(page, server, data, toronto, tmp_path):
-    server.start("--load", data / "toronto")
-    page.goto(server.url)
-    wait_for_map(page)
+    server.start()
+    add_study(page, server, data / "toronto")
     page.get_by_text("Advanced settings").click()
     page.get_by_label("Search for up to").fill(SEARCH_SECONDS)
 

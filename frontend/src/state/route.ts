@@ -84,7 +84,7 @@ function writeDetails(changes: Partial<Record<Detail, string>>): void {
     if (value === undefined) address.searchParams.delete(name);
     else address.searchParams.set(name, value);
   }
-  history.replaceState(null, "", `#${address.pathname}${address.search}`);
+  history.replaceState(null, "", `#${address.pathname}${address.search.replaceAll("%2C", ",")}`);
 }
 
 /** Change details of this view's link without adding a step to the Back button. */

@@ -65,6 +65,7 @@ export function ComparePanel({ study, scenarios }: { study: Study; scenarios: Sc
 function Pick({ study, scenario }: { study: Study; scenario: Scenario }) {
   const { id, name, result, job } = scenario;
   const checked = compared.value.includes(scenario);
+  const outcome = result && `${describeCost(result.cost, study)} · ${formatGain(result.headline)}`;
   const isBarred = compared.value.length >= MOST_COMPARED || !(result ?? isActive(job));
   return (
     <li>
@@ -76,11 +77,7 @@ function Pick({ study, scenario }: { study: Study; scenario: Scenario }) {
           onChange={() => toggleCompared(id)}
         />
         <span class="grow clip">{name}</span>
-        <span class="hint figure">
-          {result
-            ? `${describeCost(result.cost, study)} · ${formatGain(result.headline)}`
-            : "No plan yet"}
-        </span>
+        <span class="hint figure">{isActive(job) ? "Searching…" : (outcome ?? "No plan")}</span>
       </label>
     </li>
   );
