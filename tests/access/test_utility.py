@@ -1,7 +1,6 @@
 from dataclasses import replace
 from itertools import pairwise
 from math import exp
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -142,6 +141,6 @@ def test_greedy_and_the_search_plan_for_it():
 
 
 def test_routes_that_would_not_fit_in_memory_are_refused(monkeypatch):
-    monkeypatch.setattr(utility.psutil, "virtual_memory", lambda: SimpleNamespace(total=10_000))
+    monkeypatch.setattr(utility, "count_memory", lambda: 10_000)
     with pytest.raises(StudyError, match="Use another measure"):
         lanewise.score(make_random_study(0, zones=150, measure="utility"))

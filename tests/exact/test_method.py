@@ -13,6 +13,7 @@ from lanewise.optimize.exact import (
     branch,
     corridors,
     listing,
+    solve,
     solve_exactly,
 )
 from lanewise.optimize.exact.model import Model
@@ -65,6 +66,15 @@ def test_too_many_ways_fall_back_on_benders_and_then_are_refused(monkeypatch):
     monkeypatch.setattr(corridors, "MOST_ARCS", 1)
     with pytest.raises(TooLargeError):
         solve_exactly(problem, Watch())
+
+
+def test_without_time_to_build_a_model_the_bound_comes_from_barriers(monkeypatch):
+    problem = pose_problem(lanewise.make_demo_town(blocks=9), 1)
+    best = solve_exactly(problem, Watch()).value
+    monkeypatch.setattr(solve, "BUILDING_SHARE", 0)
+    found = solve.plan_exact(problem, Watch(600))
+    assert best <= found.bound < problem.score(problem.candidates)
+    assert not found.details["proven"]
 
 
 def test_the_search_goes_depth_first_when_memory_is_short(monkeypatch):

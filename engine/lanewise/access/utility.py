@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import accumulate, chain
 
 import numpy as np
-import psutil
 
 from lanewise.access import utility_kernels as kernels
 from lanewise.access.compiled import map_threads
+from lanewise.access.memory import count_memory
 from lanewise.access.network import Lists, Network, group_items
 from lanewise.access.scorer import weigh_zones
 from lanewise.access.trips import AllPairs, TripList, Trips, list_ends
@@ -96,7 +96,7 @@ class UtilityScorer:
     def _check_memory(self, origins: np.ndarray) -> None:
         probed = origins[:: len(origins) // ORIGINS_PROBED]
         needed = sum(array.nbytes for array in self._plant(probed)) * len(origins) / len(probed)
-        if needed > MEMORY_SHARE * psutil.virtual_memory().total:
+        if needed > MEMORY_SHARE * count_memory():
             raise StudyError(
                 f"The utility measure keeps three routes for every trip, about {needed / 1e9:.1f} "
                 "GB for this study, which is too much for this machine. Use another measure, a "

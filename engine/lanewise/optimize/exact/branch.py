@@ -18,7 +18,8 @@ from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.watch import Watch
 
 MOST_STEPS = 300
-ENTRIES_PER_CALL = 100_000_000  # passed over between two looks at the clock
+STILL_FALLING = 0.1  # of the gap: a large node whose bound fell by this much is worked on again
+ENTRIES_PER_CALL = 200_000_000  # passed over between two looks at the clock
 ENTRIES_WORTH_A_THREAD = 20_000
 MOST_BYTES = 500_000_000  # of open nodes; beyond it the search goes depth first
 
@@ -87,10 +88,13 @@ class _Tree:
         order = count()
         heap, dive, held = [(-self._root.bound, 0, self._root)], [], self._root.size
         threads = count_threads() if len(self._root.ways.slots) > ENTRIES_WORTH_A_THREAD else 1
+        # Several nodes for each thread even out their sizes, unless one takes long enough as it is.
+        quick = len(self._root.ways.slots) * MOST_STEPS < ENTRIES_PER_CALL
+        at_once = 4 * threads if quick and threads > 1 else threads
         with start_threads(threads) as pool:
             while (heap or dive) and not watch.expired():
                 batch = []
-                while (heap or dive) and len(batch) < (1 if threads == 1 else 4 * threads):
+                while (heap or dive) and len(batch) < at_once:
                     batch.append(dive.pop() if dive else heapq.heappop(heap)[2])
                     held -= batch[-1].size
                 batch = [node for node in batch if node.bound > self.target]
@@ -147,7 +151,8 @@ class _Tree:
         everywhere = np.zeros(len(state))
         everywhere[free] = built
         child = _Node(min(bound, node.bound), state, ways, secured, price, use, rates, everywhere)
-        if settled.all():
+        falling = node.bound - bound > STILL_FALLING * (bound - target)
+        if settled.all() or (falling and steps < MOST_STEPS):
             return [child], plan
         column = free[np.argmax(np.where(settled, -inf, takings * built))]
         children = [replace(child, state=state.copy()) for _ in range(2)]

@@ -17,11 +17,12 @@ from lanewise.optimize.watch import Watch
 Part = TypeVar("Part")
 ORIGINS_PROBED = 8  # before the size of the whole is judged
 SIZE_DOUBT = 3  # how far the first few origins may overstate the whole
+TIME_DOUBT = 2
 MOST_TRIPS = 300_000
 
 
 class OutOfTimeError(Exception):
-    """The watch expired while a model was being built."""
+    """The watch has expired, or plainly will before the model is built."""
 
 
 class OpenTrips(NamedTuple):
@@ -103,9 +104,11 @@ class Demand:
 
     def visit(self, watch: Watch, read: Callable[[int], Part]) -> Iterator[tuple[Part, float]]:
         """Yield each origin's part, and what to multiply totals so far by to foresee the whole."""
+        began = watch.seconds
         for done, origin in enumerate(self.origins.tolist(), 1):
             # A refusal is more use than a plan with no proof, so the probe ignores the clock.
-            if done > ORIGINS_PROBED and watch.expired():
+            needed = (watch.seconds - began) * (len(self.origins) - done) / done
+            if done > ORIGINS_PROBED and (watch.expired() or needed > TIME_DOUBT * watch.remaining):
                 raise OutOfTimeError
             foreseen = len(self.origins) / max(done, ORIGINS_PROBED) / SIZE_DOUBT
             yield read(origin), max(1.0, foreseen)

@@ -4,8 +4,8 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
+from lanewise.access.memory import count_memory
 from lanewise.access.scorer import TimeScorer
 from lanewise.optimize.exact.demand import Demand
 from lanewise.optimize.exact.labels import list_labels
@@ -35,7 +35,7 @@ class Listing(NamedTuple):
 def list_ways(demand: Demand, watch: Watch) -> Listing:
     problem = demand.problem
     limits, state = relax_sites(problem), np.full(len(problem.candidates), FREE, np.int8)
-    most = min(MOST_ENTRIES, psutil.virtual_memory().total / BYTES_PER_ENTRY)
+    most = min(MOST_ENTRIES, count_memory() / BYTES_PER_ENTRY)
     lister = _list_routes if isinstance(problem.scorer, TimeScorer) else list_subsets
     parts, rows, weights, entries, work = [], [np.zeros(0, int)], [np.zeros(0)], 0, 0
     used = np.zeros(len(state), bool)

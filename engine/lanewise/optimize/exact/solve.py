@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from math import inf
 
@@ -25,7 +26,7 @@ from lanewise.optimize.watch import Watch
 FORMULATIONS = ("auto", "branch", "routes", "benders", "flows")
 SEARCH_SHARE = 0.2  # of the time, at most, goes to finding a plan to beat
 MOVES_PER_CANDIDATE = 5
-LISTING_SHARE = 0.3  # of the time for a bound, after which it is found without ways
+BUILDING_SHARE = 0.3  # a model that takes longer to build leaves too little time to solve it
 
 
 def solve_exactly(
@@ -54,11 +55,12 @@ def plan_exact(
     solver: str = "auto",
 ) -> Found:
     """Search briefly for a good plan, then prove it the best on all trips or find a better one."""
-    # Building stops early enough to leave the search its share of the time.
-    solve = _prepare(problem, watch, None, formulation, solver, share=1 - SEARCH_SHARE)
+    solve = _prepare(problem, watch, None, formulation, solver, share=BUILDING_SHARE)
     solved = solve(start=_search_briefly(problem, watch, seed, starts))
-    if not (solved.proven or watch.expired()):
-        watch.stopped = "time"  # the share for building the model ran out
+    if not solved.nodes and not solved.proven and not watch.expired():  # no model was built
+        bound = min(solved.bound, bound_by_barriers(problem, watch))
+        solved = replace(solved, bound=max(bound, solved.value))
+        watch.stopped = "cancelled" if watch.stopped == "cancelled" else "time"
     details = {name: getattr(solved, name) for name in ("proven", "formulation", "solver", "nodes")}
     bound = solved.bound if solved.bound < inf else None
     if solved.proven:
@@ -71,7 +73,7 @@ def bound_score(problem: Problem, watch: Watch) -> float:
     """Return a proven upper bound on every allowed plan's score: the more time, the tighter."""
     with suppress(TooLargeError, OutOfTimeError, NoPlanError):
         listing = list_ways(
-            _get_ready(problem, watch), watch.share(LISTING_SHARE * watch.remaining)
+            _get_ready(problem, watch), watch.share(BUILDING_SHARE * watch.remaining)
         )
         return solve_by_branching(problem, listing, watch, _search_briefly(problem, watch)).bound
     return bound_by_barriers(problem, watch)
