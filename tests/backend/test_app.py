@@ -1,15 +1,18 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import pytest
 from fastapi.testclient import TestClient
 
+from lanewise import PlanError
 from lanewise_backend.api import page
 from lanewise_backend.api.app import create_app
 from lanewise_backend.config import read_config
 from lanewise_backend.errors import SetupError
 from tests.backend import clients
 from tests.backend.towns import list_files, make_village
-from tests.services import find_free_port
+from tests.services import find_free_port, wait_for
 
 embedded = pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
 IDLE = {"status": "degraded", "database": True, "broker": True, "workers": 0, "gpu_workers": 0}
@@ -75,6 +78,27 @@ def test_other_sites_are_refused(client, village):
         {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"},
     ]:
         assert client.get(village, headers=headers).status_code == 200
+
+
+@embedded
+def test_a_crowd_of_scores_takes_turns_and_leaves_the_map_free(client, village, monkeypatch):
+    turns, inside, release = client.app_state["turns"].value, [], Event()
+
+    def hold(*_):
+        inside.append(1)
+        release.wait(120)
+        raise PlanError("Released.")
+
+    monkeypatch.setattr("lanewise_backend.api.routes.scores.open_study", hold)
+    with ThreadPoolExecutor(45) as pool:
+        scores = [pool.submit(client.post, f"{village}/score", json={}) for _ in range(45)]
+        try:
+            wait_for(lambda: client.app_state["turns"].statistics().tasks_waiting == 45 - turns)
+            assert client.get(f"{village}/tiles/0/0/0.mvt").is_success
+            assert len(inside) <= turns
+        finally:
+            release.set()
+    assert {score.result().json()["detail"] for score in scores} == {"Released."}
 
 
 @embedded

@@ -16,7 +16,7 @@ from schemathesis import GenerationMode, checks
 from schemathesis.core.failures import FailureGroup
 
 from lanewise_backend.jobs.records import UNFINISHED, end_jobs
-from tests.server.office import furnish, open_office
+from tests.server.office import create, furnish, open_office
 
 EXAMPLES = int(os.environ.get("LANEWISE_FUZZ_EXAMPLES", 12))
 SEED = int(os.environ.get("LANEWISE_FUZZ_SEED", 1))
@@ -40,6 +40,9 @@ def list_known(ids):
         **dict.fromkeys(("signals", "node"), ("d",)),
         "links": ["ab", "bc", "cd"],
         "area_set": [ids["area_set_id"]],
+        **dict.fromkeys(("streets", "zones"), (ids["upload_id"],)),
+        "key": [ids["link_key"]],
+        "username": ["colleague", "newcomer"],
         "area": ["Village"],
         "measure": ["cutoff", "exponential", "linear", "rectangular", "utility"],
         "origin_weight": ["population", "equal"],
@@ -50,6 +53,8 @@ def list_known(ids):
 def familiarize(value, known, choose, field=None):
     if isinstance(value, dict):
         return {key: familiarize(inner, known, choose, key) for key, inner in value.items()}
+    if isinstance(value, list) and field in ("points", "waypoints"):
+        return [choose([point, *([10 + n / 100, 50] for n in range(4))]) for point in value]
     if isinstance(value, list):
         return [familiarize(inner, known, choose, field) for inner in value]
     return choose(known[field]) if isinstance(value, str) and field in known else value
@@ -81,6 +86,7 @@ def test_no_request_gets_a_fault_or_an_undocumented_reply(deployment, server):
         admin = office.add("admin", is_admin=True)
         office.add("colleague")
         ids = furnish(admin, office.sessions) | {"username": "colleague"}
+        own_job = create(admin, "/imports", json={"streets": ids["upload_id"]})["job"]["id"]
     server.env |= {"LANEWISE_MAX_JOBS_PER_USER": "100000", "LANEWISE_LOG_FORMAT": "text"}
     server.start("--accounts", "--no-worker")
     schema = schemathesis.openapi.from_dict(admin.app.openapi())
@@ -110,6 +116,8 @@ def test_no_request_gets_a_fault_or_an_undocumented_reply(deployment, server):
                 if number % 4 != 3:
                     for key in case.path_parameters.keys() & ids.keys():
                         case.path_parameters[key] = ids[key]
+                    if "study_id" not in case.path_parameters and "job_id" in case.path_parameters:
+                        case.path_parameters["job_id"] = own_job
                     case.query = familiarize(case.query, known, chance.choice)
                     case.body = familiarize(case.body, known, chance.choice)
                 reply = case.call(server.url, session, timeout=180, **signed_in)
