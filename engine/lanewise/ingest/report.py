@@ -34,7 +34,9 @@ class Report:
             self.dropped.append({"what": what, "why": why, "amount": amount, "unit": unit})
 
     def draw(self, kind: str, shapes: np.ndarray, labels: list[str]) -> None:
-        """Put shapes in degrees on the report's map, most important first."""
+        """Put shapes in degrees on the report's map, as many as fit."""
+        if len(shapes) > MAP_FEATURES:
+            self.notes.append(f"The map has {MAP_FEATURES} of the {len(shapes):,} '{kind}' marks.")
         rounded = shapely.transform(shapes[:MAP_FEATURES], lambda xy: xy.round(5))
         self.features += [
             {

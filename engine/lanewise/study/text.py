@@ -68,7 +68,8 @@ def _mend_utf8(raw: bytes) -> str:
     """Read UTF-8 with a few letters pasted in from Windows, or return "" if it is not that."""
     text = raw.decode("utf-8", errors="surrogateescape")
     strays = len(STRAY_BYTE.findall(text))
-    if 4 * strays > len(text) - len(text.encode("ascii", errors="ignore")):
+    is_chance = re.search("[\udc80-\udcff][^\0-\x7f]|[^\0-\x7f][\udc80-\udcff]", text)
+    if is_chance or 4 * strays > len(text) - len(text.encode("ascii", errors="ignore")):
         return ""
     return STRAY_BYTE.sub(lambda b: bytes([ord(b[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
