@@ -6,11 +6,18 @@ export function storeByStudy<T>(
   key: string,
 ): Signal<Record<string, T>> {
   const stored = signal<Record<string, T>>({});
-  try {
-    stored.value = JSON.parse(window[storage].getItem(key) ?? "{}") as Record<string, T>;
-  } catch {
-    // Start afresh.
-  }
+  const read = () => {
+    try {
+      stored.value = JSON.parse(window[storage].getItem(key) ?? "{}") as Record<string, T>;
+    } catch {
+      // Start afresh.
+    }
+  };
+  read();
+  // Otherwise two tabs would overwrite one another's work.
+  addEventListener("storage", (event) => {
+    if (event.key === key) read();
+  });
   effect(() => {
     const text = JSON.stringify(stored.value);
     try {

@@ -14,6 +14,7 @@ import { Notice } from "../../ui/Notice";
 import { count, describeCost, formatDate } from "../../words";
 import { ReachFields } from "../plan/ReachFields";
 import { ReadOnly } from "../ReadOnly";
+import { SecondsField } from "../SecondsField";
 import { CurvePanel } from "./CurvePanel";
 
 export function BudgetsPanel({ study, isOpen }: { study: Study; isOpen: boolean }) {
@@ -93,14 +94,7 @@ function CurveForm({ study }: { study: Study }) {
         </Notice>
       )}
       <Disclosure title="Advanced settings">
-        <NumberField
-          label="Time for each search"
-          unit="seconds"
-          placeholder="Auto"
-          min={0.1}
-          value={seconds}
-          onChange={setSeconds}
-        />
+        <SecondsField value={seconds} onChange={setSeconds} />
       </Disclosure>
     </Form>
   );

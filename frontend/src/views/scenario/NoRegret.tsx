@@ -4,12 +4,13 @@ import { startNoRegret } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
 import { findProjects, isActive, reloadScenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
-import { CheckField, NumberField, TextField } from "../../ui/Field";
+import { CheckField, TextField } from "../../ui/Field";
 import { Form } from "../../ui/Form";
 import { describeColumn, formatShare } from "../../words";
 import { Progress } from "../Progress";
 import { ProjectRow } from "../ProjectRow";
 import { ReadOnly } from "../ReadOnly";
+import { SecondsField } from "../SecondsField";
 import type { ScenarioProps } from "./ScenarioPanel";
 
 export function NoRegret(props: ScenarioProps) {
@@ -83,14 +84,7 @@ function NoRegretForm({ study, scenario: { id, settings } }: ScenarioProps) {
           ))}
         </fieldset>
       )}
-      <NumberField
-        label="Time for each search"
-        unit="seconds"
-        placeholder="Auto"
-        min={0.1}
-        value={seconds}
-        onChange={setSeconds}
-      />
+      <SecondsField value={seconds} onChange={setSeconds} />
     </Form>
   );
 }
