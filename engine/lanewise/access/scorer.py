@@ -52,6 +52,9 @@ class Scorer(Protocol):
     def score_trips(self, built: np.ndarray) -> np.ndarray:
         """Return the worth of each trip, before its weight. The trips must be a TripList."""
 
+    def list_trips(self) -> Iterator[TripList]:
+        """Yield every trip that has a weight, in pieces of bounded size."""
+
     def with_trips(self, trips: Trips) -> "Scorer":
         """Return the same measure on other trips, such as a weighted sample."""
 
@@ -109,7 +112,6 @@ class TimeScorer:
         return np.where(left > ROUNDING_MINUTES, self.decay.limit - left, np.inf)
 
     def list_trips(self) -> Iterator[TripList]:
-        """Yield every trip that has a weight, in pieces of bounded size."""
         trips = self.trips
         if isinstance(trips, TripList):
             yield trips
