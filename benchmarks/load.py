@@ -143,7 +143,7 @@ def main() -> None:
         optimize = {"budget": 30, "method": "search", "seconds": 3600}
         search = f"{study}/scenarios/"
         search += create(admin, f"{study}/scenarios", json={"optimize": optimize})["id"]
-        wait_for(lambda: admin.get(search).json()["result"])
+        wait_for(lambda: admin.get(search).json()["result"], seconds=900)
 
         watched = {"API": cluster.api.process.pid, "worker": cluster.workers[0].process.pid}
         peaks, until = dict.fromkeys(watched, 0), time.monotonic() + asked.seconds

@@ -36,7 +36,7 @@ def draw_curve(client: httpx.Client, study: str, **asked: Any) -> tuple[float, l
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--steps", type=int, default=8)
-    parser.add_argument("--iterations", type=int, default=300)
+    parser.add_argument("--iterations", type=int, default=10_000)
     parser.add_argument("--study", type=Path, help="a study folder in place of Toronto")
     asked = {**vars(parser.parse_args()), "max_budget": MAX_BUDGET}
     folder = asked.pop("study")

@@ -24,7 +24,7 @@ def check_password(session: Session, username: str, password: str, *, address: s
     _count_attempt(session, username, address)
     user = find_user(session, username)
     session.commit()  # frees the connection while hashing
-    if not (is_right(password, user and user.password_hash) and user and user.is_active):
+    if not (is_right(password, user.password_hash if user else None) and user and user.is_active):
         # Not the name as typed, which is often a password in the wrong box.
         log.warning("Wrong password", extra={"user": user and user.username, "address": address})
         raise SignInError("The username or password is wrong.")

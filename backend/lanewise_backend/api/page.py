@@ -1,8 +1,9 @@
 """Serving the built page."""
 
+from functools import partial
 from pathlib import Path
 
-from fastapi import FastAPI, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.responses import FileResponse, PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
@@ -26,10 +27,10 @@ def serve_page(app: FastAPI) -> None:
         app.mount("/assets", Assets(directory=PAGE / "assets"))
     files = {f"/{file.name}": file for file in PAGE.glob("*") if file.is_file()}
     for path, file in {**files, "/": PAGE / "index.html"}.items():
-        app.add_route(path, lambda _, file=file: _send(file))
+        app.add_route(path, partial(_send, file))
 
 
-def _send(file: Path) -> Response:
+def _send(file: Path, _: Request) -> Response:
     if file.is_file():
         return FileResponse(file, headers={"Content-Security-Policy": POLICY})
     return PlainTextResponse("The page has not been built. Start Lanewise with ./run.", 503)

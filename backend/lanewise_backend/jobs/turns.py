@@ -34,7 +34,7 @@ def list_entries(session: Session) -> list[Entry]:
 def choose_next(waiting: Sequence[Entry], served: Sequence[Entry], count: int) -> list[Entry]:
     """Favour the user with the fewest jobs served, then such a family, then the earlier job."""
     users, families = Counter(j.user_id for j in served), Counter(j.family for j in served)
-    left, chosen = list(waiting), []
+    left, chosen = list(waiting), list[Entry]()
     while left and len(chosen) < count:
         job = min(left, key=lambda job: (users[job.user_id], families[job.family]))
         left.remove(job)

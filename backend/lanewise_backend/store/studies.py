@@ -8,7 +8,7 @@ from math import isfinite
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Row, Table, delete, insert, select, update
+from sqlalchemy import Table, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -157,13 +157,13 @@ def _list_rows(columns: dict[Any, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _read_rows(session: Session, table: Table, record: StudyRecord) -> Sequence[Row[Any]]:
+def _read_rows(session: Session, table: Table, record: StudyRecord) -> Sequence[Any]:
     own = [table.c[field] for field, _ in record.columns[table.name] if _has_column(table, field)]
     query = select(*own, table.c.extra).where(table.c.study_id == record.id)
     return session.execute(query.order_by("position")).all()
 
 
-def _make_frame(table: Table, record: StudyRecord, rows: Sequence[Row[Any]]) -> pd.DataFrame:
+def _make_frame(table: Table, record: StudyRecord, rows: Sequence[Any]) -> pd.DataFrame:
     dtypes = dict(record.columns[table.name])
     own = [field for field in dtypes if _has_column(table, field)]
     columns = {}

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response, UploadFile
@@ -83,7 +84,7 @@ def download_study(study: StudyDep, session: SessionDep) -> Response:
 
 
 def store_upload(
-    session: Session, files: list[NamedFile], config: Config, *, owner_id: str | None = None
+    session: Session, files: Sequence[NamedFile], config: Config, *, owner_id: str | None = None
 ) -> tuple[StudyRecord, bool]:
     """Check all of an upload before storing any of it."""
     study = read_upload(files, max_bytes=config.max_unpacked_bytes)

@@ -78,7 +78,13 @@ function ChoosePassword({ welcome }: { welcome: string }) {
         {welcomeName && (
           <Field label="Your username">
             {(control) => (
-              <input type="text" readOnly autoComplete="username" value={welcomeName} {...control} />
+              <input
+                type="text"
+                readOnly
+                autoComplete="username"
+                value={welcomeName}
+                {...control}
+              />
             )}
           </Field>
         )}

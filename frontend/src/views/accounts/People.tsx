@@ -52,7 +52,11 @@ export function People() {
         <Secret
           label={`Send this link to ${welcome.user.name}`}
           hint={`It lets them choose a password. It works once, until ${formatDate(welcome.expires_at)}.`}
-          text={writeLink(`#/?as=${encodeURIComponent(welcome.user.username)}`, "welcome", welcome.key)}
+          text={writeLink(
+            `#/?as=${encodeURIComponent(welcome.user.username)}`,
+            "welcome",
+            welcome.key,
+          )}
         />
       )}
       <div class="account-inline even">
