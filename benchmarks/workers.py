@@ -18,8 +18,6 @@ from benchmarks.city_server import open_city_server
 from benchmarks.common import print_table
 from tests.server.office import create
 
-MAX_BUDGET = 40
-
 
 def draw_curve(client: httpx.Client, study: str, **asked: Any) -> tuple[float, list[float]]:
     began = time.perf_counter()
@@ -38,17 +36,19 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=8)
     parser.add_argument("--iterations", type=int, default=10_000)
     parser.add_argument("--study", type=Path, help="a study folder in place of Toronto")
-    asked = {**vars(parser.parse_args()), "max_budget": MAX_BUDGET}
-    folder = asked.pop("study")
+    parser.add_argument("--max-budget", type=float, default=40)
+    asked = vars(parser.parse_args())
+    folder, most = asked.pop("study"), asked["max_budget"]
     runs = []
     with open_city_server(folder, LANEWISE_THREADS="1") as (cluster, admin, study):
         for worker in cluster.workers:
             worker.start()
-            draw_curve(admin, study, budgets=[1, 2, 3], iterations=1)  # each reads the study
+            # Untimed, so that each worker has read the study.
+            draw_curve(admin, study, max_budget=most / 4, steps=2, iterations=1)
             runs.append(draw_curve(admin, study, **asked))
     (alone, gains), (_, shared_gains) = runs
     rows = [(n, f"{took:.1f}", f"{alone / took:.2f}") for n, (took, _) in enumerate(runs, 1)]
-    title = f"{asked['steps']} budgets up to {MAX_BUDGET}, {asked['iterations']} moves each"
+    title = f"{asked['steps']} budgets up to {most:g}, {asked['iterations']} moves each"
     print_table(title, ("Single-core workers", "Seconds", "Speed-up"), rows)
     if gains != shared_gains:
         sys.exit(f"The curves differ: {gains} and {shared_gains}.")

@@ -58,6 +58,7 @@ class StudyOut(Output):
     version: int
     created_at: datetime
     made_up: bool = Field(description="True of a generated town.")
+    imported: bool = Field(description="True if it has an import report.")
     suggested_budget: float | None
     cost_unit: str
     total_cost: float = Field(description="Of all projects together.")

@@ -98,4 +98,5 @@ def describe_study(record: StudyRecord, role: str | None) -> StudyOut:
     fields = {
         key: getattr(record, key) for key in ("id", "name", "version", "created_at", "settings")
     }
+    fields["imported"] = "import_report" in record.settings["extra"]
     return StudyOut.model_validate({**fields, **record.summary, "role": role})
