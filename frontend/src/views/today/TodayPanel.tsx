@@ -14,7 +14,7 @@ export function TodayPanel({ study }: { study: Study }) {
           <h2>Where can people get to today?</h2>
         </Today>
         <ReachFields study={study} />
-        {!study.made_up && (
+        {study.imported && (
           <a class="hint" href={links.import("report", study.id)}>
             How this study was made from its files
           </a>
