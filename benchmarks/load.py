@@ -95,10 +95,11 @@ class Planner:
         actions |= {self.save: 1, self.explain: 1}
         self.chance.choices(list(actions), list(actions.values()))[0]()
 
-    def work(self, until: float) -> None:
+    def work(self, seconds: float) -> None:
         time.sleep(self.chance.uniform(0, ARRIVAL_SECONDS))
         try:
             self.open_study()
+            until = time.monotonic() + seconds
             while time.monotonic() < until:
                 time.sleep(self.chance.uniform(0, 2 * THINK_SECONDS))
                 self.act()
@@ -146,10 +147,10 @@ def main() -> None:
         wait_for(lambda: admin.get(search).json()["result"], seconds=900)
 
         watched = {"API": cluster.api.process.pid, "worker": cluster.workers[0].process.pid}
-        peaks, until = dict.fromkeys(watched, 0), time.monotonic() + asked.seconds
+        peaks = dict.fromkeys(watched, 0)
         with ThreadPoolExecutor(asked.planners) as pool:
             planners = [Planner(b, study, seed, crowd) for seed, b in enumerate(browsers)]
-            working = [pool.submit(planner.work, until) for planner in planners]
+            working = [pool.submit(planner.work, asked.seconds) for planner in planners]
             while wait(working, timeout=0.2).not_done:
                 for name, pid in watched.items():
                     peaks[name] = max(peaks[name], psutil.Process(pid).memory_info().rss)
