@@ -4,8 +4,15 @@ from pathlib import Path
 import pytest
 
 import lanewise
+from lanewise.optimize import warm_up
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels once, or every test process and worker would at the same time."""
+    if getattr(session.config.option, "numprocesses", None):
+        warm_up()
 
 
 def skip_without(what, *, found):

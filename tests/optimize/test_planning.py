@@ -4,7 +4,7 @@ import lanewise
 from lanewise import PlanError
 from lanewise.access import compiled
 from lanewise.access.memory import TooManyTripsError
-from lanewise.optimize.search import team
+from lanewise.optimize.search import moves, team
 from tests.reference import LOCATION_MEASURES, list_affordable, make_random_study, score_plainly
 
 HEURISTICS = ("greedy", "greedy-gain", "search")
@@ -188,3 +188,10 @@ def test_a_table_too_large_for_the_machine_is_refused(town, monkeypatch):
     monkeypatch.setenv("LANEWISE_MEMORY_GB", "0.0001")
     with pytest.raises(PlanError, match="Use the method auto or knn"):
         lanewise.plan(town, 6, method="search")
+
+
+def test_no_kind_of_request_compiles_the_moves_again(town):
+    area = lanewise.Area("West", dict.fromkeys(town.projects["project"][:30], 1), least=1, most=3)
+    lanewise.plan(town, 6, signal_budget=1, site_cost=0.1, areas=[area], iterations=300)
+    lanewise.plan(make_random_study(2, listed=True, projects=1), 9, iterations=20)
+    assert len(moves.make_moves_compiled.signatures) == 1
