@@ -27,7 +27,6 @@ MODELS = (
 )
 PUBLISHED_SAMPLERS = {"pmedian": "balanced-median", "pcenter": "center"}
 MOVES = 100  # of the search, where it is used
-BEST = {**GRID_BEST_KNOWN, "utility": {}}
 FIRST_K = "knn, best k alone"
 
 
@@ -85,14 +84,18 @@ def compare_regressions(seeds: int) -> Iterator[tuple[object, ...]]:
             )
             runs = zip(quick.details["runs"], exact.details["runs"], strict=False)
             same += [a["estimate"] >= b["estimate"] * (1 - 1e-5) for a, b in runs if b["proven"]]
-            gaps.append([100 * (1 - plan.score / BEST[measure][100]) for plan in (quick, exact)])
+            gaps.append(
+                [100 * (1 - plan.score / GRID_BEST_KNOWN[measure][100]) for plan in (quick, exact)]
+            )
         means = (f"{fmean(column):.1f}%" for column in zip(*gaps, strict=True))
         yield (measure, f"{sum(same)} of {len(same)}", *means)
 
 
 def add_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """A gap is the share of the best plan's gain that is missed."""
-    best = [BEST[m][b] for m, b in zip(runs.measure, runs.budget, strict=True)]
+    """A gap is the share of the best gain that is missed. For utility, the best of these runs."""
+    known = [GRID_BEST_KNOWN.get(run.measure, {}).get(run.budget) for run in runs.itertuples()]
+    found = runs.groupby(["measure", "budget"]).score.transform("max")
+    best = pd.Series(known, runs.index, float).fillna(found)
     return runs.assign(gap=100 * (best - runs.score) / (best - runs.baseline))
 
 
