@@ -21,7 +21,7 @@ def prove_grid() -> Iterator[list[object]]:
             assert result.bound is not None
             known = GRID_BEST_KNOWN.get(measure, {}).get(budget)
             scores = [f"{score:,.3f}" if score else "" for score in (known, result.score)]
-            gap = f"{(result.bound - result.score) / result.gain:.2%}"
+            gap = f"{(result.bound - result.score) / result.score:.2%}"
             yield [measure, budget, *scores, gap, result.details["nodes"], f"{result.seconds:.1f}"]
 
 

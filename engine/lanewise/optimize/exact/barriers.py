@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lanewise.access.compiled import compiled, kernel
+from lanewise.access.compiled import compiled, kernel, step
 from lanewise.access.heap import pop, push
 from lanewise.access.measures import Decay
 from lanewise.optimize.exact.streets import NONE, Streets, spread_times
 
-QUEUED, CHANGED, STOPPED = 0, 1, 2  # places in `Search.count`
+QUEUED, CHANGED, STOPPED = 0, 1, 2  # places in `Search.sizes`
 # As in `OpenTrips`. `most` is the weighted gain with every candidate built.
 TRIP = np.dtype(
     [("source", np.int32), ("target", np.int32)]
@@ -34,15 +34,15 @@ class Search(NamedTuple):
     changed: np.ndarray  # nodes, in the order that their minutes were lowered
     before: np.ndarray  # what those minutes were
     stopped: np.ndarray  # closed arcs that a quick enough route could begin with
-    count: np.ndarray
+    sizes: np.ndarray
 
 
-@kernel
+@step
 def _worth(decay: Decay, minutes: float) -> float:
     return 1 - decay.early * min(minutes, decay.knee) - decay.late * max(minutes - decay.knee, 0.0)
 
 
-@kernel
+@step
 def _find_blocker(streets: Streets, search: Search, node: int) -> tuple[bool, int]:
     """Say whether a crossing is blocked without a new signal, and by which closed column if any."""
     for at in range(streets.blocker_start[node], streets.blocker_start[node + 1]):
@@ -51,15 +51,15 @@ def _find_blocker(streets: Streets, search: Search, node: int) -> tuple[bool, in
     return streets.walled[node], NONE
 
 
-@kernel
+@step
 def _is_shut(streets: Streets, search: Search, node: int) -> bool:
     signal = streets.signal[node]
     return (signal == NONE or search.closed[signal]) and _find_blocker(streets, search, node)[0]
 
 
-@kernel
+@step
 def _reach(search: Search, node: int, minutes: float, arc: int) -> None:
-    count = search.count
+    count = search.sizes
     search.changed[count[CHANGED]], search.before[count[CHANGED]] = node, search.minutes[node]
     count[CHANGED] += 1
     search.minutes[node], search.via[node] = minutes, arc
@@ -67,17 +67,17 @@ def _reach(search: Search, node: int, minutes: float, arc: int) -> None:
     count[QUEUED] = push(search.keys, search.items, count[QUEUED], key, node)
 
 
-@kernel
+@step
 def _undo(search: Search, changed: int, stopped: int) -> None:
-    for at in range(search.count[CHANGED] - 1, changed - 1, -1):
+    for at in range(search.sizes[CHANGED] - 1, changed - 1, -1):
         search.minutes[search.changed[at]] = search.before[at]
-    search.count[QUEUED], search.count[CHANGED], search.count[STOPPED] = 0, changed, stopped
+    search.sizes[QUEUED], search.sizes[CHANGED], search.sizes[STOPPED] = 0, changed, stopped
 
 
 @kernel
 def _carry_on(streets: Streets, search: Search, target: int, deadline: float) -> bool:
     """Say whether the target is reached before the deadline, or scratch space is running out."""
-    count, minutes, onward = search.count, search.minutes, search.onward
+    count, minutes, onward = search.sizes, search.minutes, search.onward
     while count[QUEUED]:
         key, node = search.keys[0], search.items[0]
         count[QUEUED] = pop(search.keys, search.items, count[QUEUED])
@@ -119,7 +119,7 @@ def _list_needs(streets: Streets, search: Search, target: int, needs: np.ndarray
     return count
 
 
-@kernel
+@step
 def _note(needs: np.ndarray, count: int, column: int) -> int:
     for at in range(count - 1, -1, -1):
         if needs[at] == column:
@@ -169,7 +169,7 @@ def _try_opening(
 ) -> None:
     """Open a column, unless that lets the trip through."""
     search.closed[column] = False
-    changed, stopped = search.count[CHANGED], search.count[STOPPED]
+    changed, stopped = search.sizes[CHANGED], search.sizes[STOPPED]
     for arc in search.stopped[:stopped]:
         project = streets.project[arc]
         if project == NONE or not search.closed[project]:
@@ -258,7 +258,7 @@ def _price_stops(
     streets: Streets, search: Search, decay: Decay, access: float, worth: float, price: np.ndarray
 ) -> None:
     """Price each closed column at the most that a route which it stops could add to `worth`."""
-    for arc in search.stopped[: search.count[STOPPED]]:
+    for arc in search.stopped[: search.sizes[STOPPED]]:
         tail, head, project = streets.tail[arc], streets.head[arc], streets.project[arc]
         there = search.minutes[tail] + streets.minutes[arc]
         if there < search.minutes[head] - 1e-12:

@@ -82,7 +82,7 @@ class Passes:
         breaks = np.flatnonzero(np.diff(np.floor(np.cumsum(load)))) + 1
         self.start, self.target_start = np.union1d(by_target.start, breaks), by_target.start
         self.most = np.add.reduceat(self.trips["most"], self.start[:-1]) if len(trips) else load
-        self.seconds, self.priced = 0.0, 0  # so far, to judge how many more trips there is time for
+        self.seconds = self.priced = 0.0  # so far, to judge how many more trips there is time for
 
     def run(self) -> float:
         """Return the bound on the gain."""

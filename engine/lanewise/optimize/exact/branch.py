@@ -86,14 +86,15 @@ class _Tree:
     def search(self, watch: Watch) -> float:
         """Return the bound that is proven when the tree is done or the time is up."""
         order = count()
-        heap, dive, held = [(-self._root.bound, 0, self._root)], [], self._root.size
+        heap, held = [(-self._root.bound, 0, self._root)], self._root.size
+        dive: list[_Node] = []
         threads = count_threads() if len(self._root.ways.slots) > ENTRIES_WORTH_A_THREAD else 1
         # Several nodes for each thread even out their sizes, unless one takes long enough as it is.
         quick = len(self._root.ways.slots) * MOST_STEPS < ENTRIES_PER_CALL
         at_once = 4 * threads if quick and threads > 1 else threads
         with start_threads(threads) as pool:
             while (heap or dive) and not watch.expired():
-                batch = []
+                batch: list[_Node] = []
                 while (heap or dive) and len(batch) < at_once:
                     batch.append(dive.pop() if dive else heapq.heappop(heap)[2])
                     held -= batch[-1].size

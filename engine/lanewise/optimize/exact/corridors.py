@@ -29,21 +29,21 @@ class Corridor(NamedTuple):
 
 
 def list_corridors(demand: Demand, watch: Watch) -> list[Corridor]:
-    streets, corridors, arc_count = demand.streets, [], 0
+    streets, arc_count = demand.streets, 0
+    corridors: list[Corridor] = []
     for trips, scale in demand.visit(watch, demand.find_open):
         if (len(corridors) + len(trips.row)) * scale > MOST_TRIPS:
             raise TooLargeError(f"a plan can change more than {MOST_TRIPS:,} of its trips")
         times = find_times(streets, trips.source, demand.decay.limit)
         near = np.flatnonzero(np.isfinite(times[streets.tail]))
         near = near[np.argsort(times[streets.tail[near]], kind="stable")]
-        for row, target, _, *facts, deadline in zip(*trips[1:], strict=True):
+        for row, target, _, access, today, best, deadline in zip(*trips[1:], strict=True):
             back = find_times(streets, target, deadline, backward=True)
             onward = streets.minutes[near] + back[streets.head[near]]
             useful = times[streets.tail[near]] + onward < deadline
             arcs = near[useful], onward[useful]
-            corridors.append(
-                Corridor(trips.source, row, target, *facts, deadline, times[target], *arcs)
-            )
+            facts = access, today, best, deadline, times[target]
+            corridors.append(Corridor(trips.source, row, target, *facts, *arcs))
             arc_count += len(arcs[0])
             if arc_count * scale > MOST_ARCS:
                 raise TooLargeError(f"its trips need more than {MOST_ARCS:,} flow variables")

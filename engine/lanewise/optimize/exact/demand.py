@@ -98,7 +98,7 @@ class Demand:
         else:
             scorer, ends = self.problem.scorer, [self.list_from(origin)[0] for origin in probed]
             trips = self.read_rows(np.concatenate([np.zeros(0, int), *ends]))
-            count = np.count_nonzero(scorer.with_trips(trips).score_trips(scorer.network.mark()))
+            count = int((scorer.with_trips(trips).score_trips(scorer.network.mark()) > 0).sum())
         if (count := count * len(self.origins) // max(len(probed), 1)) > MOST_TRIPS:
             raise TooLargeError(f"a plan can change about {round(count, -4):,} of its trips")
 

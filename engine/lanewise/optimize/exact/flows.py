@@ -105,8 +105,9 @@ class Flows:
         opened = signal[visit] + pick(blocker, columns)
         model.add_rows((leaving[visit], flow), (-opened, built), most=0)
         lazy = self._jumps or self.master.extension is not None
-        options = {"formulation": "flows", "solver": solver}
-        return self.master.solve(self._cut_gains, watch, start, lazy=lazy, **options)
+        return self.master.solve(
+            self._cut_gains, watch, start, formulation="flows", solver=solver, lazy=lazy
+        )
 
     def solve_apart(self, watch: Watch, start: Upgrades | None, solver: str) -> Solved:
         """Solve by Benders decomposition, from the cuts that bind the linear relaxation."""
@@ -120,8 +121,9 @@ class Flows:
             self.inner = np.maximum((self.inner + built) / 2, NUDGE)
             return cuts + self._cut_gains(built, gains, excess)
 
-        options = {"formulation": "benders", "solver": solver}
-        return self.master.solve(correct, watch, start, lazy=True, bound=bound, **options)
+        return self.master.solve(
+            correct, watch, start, formulation="benders", solver=solver, lazy=True, bound=bound
+        )
 
     def cut_times(self, built: np.ndarray, trips: np.ndarray, watch: Watch) -> list[Cut]:
         """Return Pareto-optimal cuts (EC.7) on some trips' times, as many as there is time for.
@@ -143,7 +145,8 @@ class Flows:
     def _cut_root(self, watch: Watch) -> float:
         """Cut the relaxation until it stalls, keep the binding cuts, and return its bound."""
         model, everyone = self.master.model, np.arange(len(self.time))
-        solver, bound, cuts, binding = highs.load(model), inf, [], []
+        solver, bound, binding = highs.load(model), inf, []
+        cuts: list[Cut] = []
         while (values := highs.solve_linear(solver, watch)) is not None:
             before, bound = bound, model.objective @ values + model.offset
             binding = [cut for cut in cuts if _break(cut, values) > -WORTH_CUTTING]

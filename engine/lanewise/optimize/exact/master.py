@@ -159,7 +159,11 @@ def value_plan(problem: Problem, extension: Extension | None, plan: Upgrades | N
 def _extend(
     model: Model, extension: Extension, fixed: np.ndarray, *terms: tuple[object, np.ndarray]
 ) -> None:
-    bounds = {"lower": extension.lower, "upper": extension.upper}
-    own = model.add_variables(len(extension.objective), objective=extension.objective, **bounds)
+    own = model.add_variables(
+        len(extension.objective),
+        objective=extension.objective,
+        lower=extension.lower,
+        upper=extension.upper,
+    )
     sides = {"least": extension.least - fixed, "most": extension.most - fixed}
     model.add_rows((extension.on_own, own), *terms, **sides)

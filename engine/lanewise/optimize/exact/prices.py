@@ -31,7 +31,7 @@ def _choose_ways(ways: Ways, price: np.ndarray, use: np.ndarray, share: float) -
             for at in range(np.uint32(ways.way_start[way]), np.uint32(ways.way_start[way + 1])):
                 net -= price[np.uint32(ways.slots[at])]
             if net > best:
-                best, chosen = net, np.int64(way)
+                best, chosen = net, int(np.int64(way))
         if chosen >= 0:
             profit += best
             for at in range(ways.way_start[chosen], ways.way_start[chosen + 1]):
@@ -105,12 +105,12 @@ def tighten_bound(
         bound = _choose_ways(ways, price, use, 1 - MEMORY)
         takings[:], asked[:], active[:], norm = 0.0, 0.0, 0.0, 0.0
         for slot in range(len(price)):
-            column = np.uint32(place[slot])
-            excess = use[slot] - now[column]
+            at = np.uint32(place[slot])  # unsigned, so that no index is checked for wrapping
+            excess = use[slot] - now[at]
             moving = scale[slot] * ((price[slot] > 0) | (excess > 0))
-            takings[column] += price[slot]
-            asked[column] += moving * use[slot]
-            active[column] += moving
+            takings[at] += price[slot]
+            asked[at] += moving * use[slot]
+            active[at] += moving
             norm += moving * excess * excess
         profit[:] = takings
         for row in range(len(room)):

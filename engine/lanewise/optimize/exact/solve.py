@@ -62,11 +62,12 @@ def plan_exact(
         solved = replace(solved, bound=max(bound, solved.value))
         watch.stopped = "cancelled" if watch.stopped == "cancelled" else "time"
     details = {name: getattr(solved, name) for name in ("proven", "formulation", "solver", "nodes")}
-    bound = solved.bound if solved.bound < inf else None
     if solved.proven:
-        return Found(solved.upgrades, bound, ("No plan within these limits scores more.",), details)
+        return Found(
+            solved.upgrades, solved.bound, ("No plan within these limits scores more.",), details
+        )
     note = "The proof was not finished, so a better plan may exist. Allow more time to finish it."
-    return Found(solved.upgrades, bound, (note,), details)
+    return Found(solved.upgrades, solved.bound, (note,), details)
 
 
 def bound_score(problem: Problem, watch: Watch) -> float:
@@ -127,8 +128,9 @@ def _prepare(
             else:
                 if formulation != "routes" and extension is None and solver == "auto":
                     return partial(solve_by_branching, problem, listing, watch)
-                options = {"extension": extension, "solver": solver}
-                return partial(solve_by_routes, demand, listing, watch, **options)
+                return partial(
+                    solve_by_routes, demand, listing, watch, extension=extension, solver=solver
+                )
         flows = Flows(demand, building, extension)
     except OutOfTimeError:
         return partial(_keep_start, problem, extension, formulation, proven=False)

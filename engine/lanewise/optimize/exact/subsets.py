@@ -104,8 +104,8 @@ def _rate_subsets(
     order = np.flatnonzero(better)
     order = order[np.argsort(-best[order])]
     way_start, slots = np.zeros(len(order) + 1, np.int32), [0][:0]
-    for way, at in enumerate(order):
-        slots.extend([bit for bit in range(len(upgrades)) if sets[at] >> bit & 1])
+    for way, row in enumerate(order):
+        slots.extend([bit for bit in range(len(upgrades)) if sets[row] >> bit & 1])
         way_start[way + 1] = len(slots)
     starts = np.array([0, len(order)], np.int32), np.array([0, len(upgrades)], np.int32)
     packed = np.array(slots, np.int32), np.zeros(0, np.int32)

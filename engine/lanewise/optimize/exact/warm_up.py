@@ -16,3 +16,6 @@ def warm_up_exact(*, utility: bool = False) -> None:
     town = make_demo_town(blocks=6).with_settings(measure="utility" if utility else "linear")
     problem = pose_problem(town, town.projects["cost"].median() * 2)
     solve_by_branching(problem, list_ways(Demand(problem), Watch()), Watch(), None)
+    if utility:  # the search for a first plan prices with kernels of its own
+        table = problem.scorer.open_table(problem.network.mark(), problem.candidates)
+        table.add(problem.candidates[0])
