@@ -116,7 +116,7 @@ def plan(
     )
     with watch.paused():
         watch.report("Getting ready")
-        warm_up()
+        warm_up(utility=study.settings.measure == "utility")
 
     def run(method: str) -> Found:
         if not len(problem.candidates):

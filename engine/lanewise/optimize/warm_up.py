@@ -13,9 +13,10 @@ from lanewise.study.demo import make_demo_town
 
 
 @cache
-def warm_up() -> None:
+def warm_up(*, utility: bool = False) -> None:
     """Run each kernel once on a tiny town: half a minute the first time, then read from cache."""
-    problem = pose_problem(make_demo_town(blocks=6), 3)
-    assert isinstance(problem.scorer, TimeScorer)
-    merge_ends(problem.scorer, np.ones(len(problem.study.zones)), 2)
+    town = make_demo_town(blocks=6).with_settings(measure="utility" if utility else "cutoff")
+    problem = pose_problem(town, 3)
+    if isinstance(problem.scorer, TimeScorer):
+        merge_ends(problem.scorer, np.ones(len(town.zones)), 2)
     plan_search(problem, Watch(), iterations=2)
