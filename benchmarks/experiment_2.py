@@ -27,6 +27,7 @@ MODELS = (
 )
 PUBLISHED_SAMPLERS = {"pmedian": "balanced-median", "pcenter": "center"}
 MOVES = 100  # of the search, where it is used
+BEST = {**GRID_BEST_KNOWN, "utility": {100: 126404.148, 300: 152956.849, 500: 182154.909}}
 FIRST_K = "knn, best k alone"
 
 
@@ -92,10 +93,8 @@ def compare_regressions(seeds: int) -> Iterator[tuple[object, ...]]:
 
 
 def add_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """A gap is the share of the best gain that is missed. For utility, the best of these runs."""
-    known = [GRID_BEST_KNOWN.get(run.measure, {}).get(run.budget) for run in runs.itertuples()]
-    found = runs.groupby(["measure", "budget"]).score.transform("max")
-    best = pd.Series(known, runs.index, float).fillna(found)
+    """A gap is the share of the best plan's gain that is missed."""
+    best = pd.Series([BEST[run.measure][run.budget] for run in runs.itertuples()], runs.index)
     return runs.assign(gap=100 * (best - runs.score) / (best - runs.baseline))
 
 
