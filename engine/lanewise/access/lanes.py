@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 LANES = 32
 Typed = tuple[Any, Callable[..., Any]]  # a signature, and the code generator for it
+# Callers leave out the first argument and get a vector, which Numba's own types do not say.
+intrinsic: Callable[[Callable[..., Typed]], Callable[..., Any]] = extending.intrinsic
 
 
 class Vector(types.Type):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -94,7 +94,7 @@ class TimeScorer:
         opportunity = look_up(trips.opportunity, self._zones, empty=0)
         zones = (self._zones, opportunity, network.zone_node, network.zone_minutes, self.decay)
 
-        def sum_share(*search: Any) -> np.ndarray:
+        def sum_share(search: spread.Search) -> np.ndarray:
             reach = np.zeros(len(network.zone_node))
             spread.sum_reach(*search, *zones, reach)
             return reach
@@ -107,7 +107,7 @@ class TimeScorer:
         by_block, node, place = self._trip_places
         left = np.zeros(len(node))
         trips = (by_block.start, by_block.items, node, place, left)
-        self._search(built, lambda *search: spread.read_trips_left(*search, *trips))
+        self._search(built, lambda search: spread.read_trips_left(*search, *trips))
         left -= self.network.zone_minutes[self.trips.origin]
         return np.where(left > ROUNDING_MINUTES, self.decay.limit - left, np.inf)
 
@@ -131,7 +131,7 @@ class TimeScorer:
         by_block = group_items(place // LANES, np.arange(len(place)), len(self._zones))
         return by_block, self.network.zone_node[self.trips.origin], place
 
-    def _search(self, built: np.ndarray, read: Callable[..., Outcome]) -> list[Outcome]:
+    def _search(self, built: np.ndarray, read: Callable[[spread.Search], Outcome]) -> list[Outcome]:
         network = self.network
         streets = spread.open_streets(network, built, network.minutes, self.decay.limit)
         return spread.search_blocks(streets, self._targets, read)

@@ -61,6 +61,9 @@ class Labels(NamedTuple):
     last: np.ndarray  # by bucket
 
 
+Search = tuple[Streets, Targets, np.ndarray, Labels]  # the array lists one thread's blocks
+
+
 def open_streets(network: Network, built: np.ndarray, time: np.ndarray, limit: float) -> Streets:
     """Keep the arcs that are rideable and leave a crossing that is not blocked."""
     usable = network.rideable(built) & network.crossable(built)[network.tail]
@@ -70,9 +73,9 @@ def open_streets(network: Network, built: np.ndarray, time: np.ndarray, limit: f
 
 
 def search_blocks(
-    streets: Streets, targets: Targets, read: Callable[..., Outcome]
+    streets: Streets, targets: Targets, read: Callable[[Search], Outcome]
 ) -> list[Outcome]:
-    """Deal the blocks out to threads, and call `read(streets, targets, blocks, labels)` in each."""
+    """Deal the blocks out to threads, and call `read` in each."""
     nodes, blocks = len(streets.start) - 1, len(targets.node)
     shares = max(1, min(count_threads(), blocks // BLOCKS_WORTH_A_THREAD))
 
@@ -80,7 +83,7 @@ def search_blocks(
         sizes = (nodes + 1, nodes + 1, nodes, BUCKETS, BUCKETS)
         left = make_rows(nodes + 1, streets.time.dtype.type)
         labels = Labels(left, *(np.zeros(size, np.int32) for size in sizes))
-        return read(streets, targets, np.arange(share, blocks, shares), labels)
+        return read((streets, targets, np.arange(share, blocks, shares), labels))
 
     return map_threads(search_share, range(shares))
 

@@ -97,7 +97,7 @@ class TimeTable:
         changed_rows = np.zeros(len(grid.tile_of), bool)
         changed_rows[self._row_blocks[self._log[0][since : self._logged] // TILE_ROWS]] = True
         # A gain reads only rows that reach the upgrade's nodes; their own rows are among those.
-        seen_from = (grid.tile_of[changed_rows] > 0).any(axis=0)
+        seen_from = grid.tile_of[changed_rows].max(axis=0, initial=0) > 0
         nodes = (grid.node_column != EMPTY) & seen_from[grid.node_column // LANES]
         nodes[works.nodes[works.node_start[upgrade] : works.node_start[upgrade + 1]]] = True
         count = np.concatenate([[0], np.cumsum(nodes[works.nodes])])
@@ -249,7 +249,7 @@ def _fill_grid(
         streets = spread.open_streets(network, plan, clock.arcs, clock.limit)
         sources = _list_sources(network, clock, plan, origins, node_row)
         spread.search_blocks(
-            streets, targets, lambda *search: spread.find_tiles(*search, sources, tile_of, cells)
+            streets, targets, lambda search: spread.find_tiles(*search, sources, tile_of, cells)
         )
 
     sweep(most_built, make_rows(0, np.uint16))

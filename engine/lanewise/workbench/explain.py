@@ -121,7 +121,9 @@ def list_contributions(study: Study, proposal: Proposal) -> list[Contribution]:
             reach=reach,
             percent=find_percent(reach, scored.headline.today),
         )
-        for row, gain, reach in zip(projects, gains.tolist(), reaches.tolist(), strict=True)
+        for row, gain, reach in zip(
+            projects.tolist(), gains.tolist(), reaches.tolist(), strict=True
+        )
     ]
     return sorted(rows, key=lambda row: -row.reach)
 

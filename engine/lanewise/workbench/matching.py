@@ -97,7 +97,7 @@ def match_lines(study: Study, features: pd.DataFrame) -> Match:
                 projects=ids[met[chosen[met]]].tolist(),
                 geometry=features["geometry"].iloc[at],
                 matched=streets.draw(shown) if len(shown) else None,
-                unmatched=shapely.multilinestrings(np.array(loose)) if loose else None,
+                unmatched=shapely.MultiLineString(loose) if loose else None,
                 note=_write_note(streets, rows, chosen[met], bare, len(paths), len(loose)),
             )
         )
