@@ -92,11 +92,11 @@ class TimeScorer:
             worth = trips.weight * self.score_trips(built)
             return np.bincount(trips.origin, worth, len(network.zone_node))
         opportunity = look_up(trips.opportunity, self._zones, empty=0)
-        zones = (self._zones, opportunity, network.zone_node, network.zone_minutes, self.decay)
+        zones = (self._zones, opportunity, network.zone_node, network.zone_minutes)
 
         def sum_share(search: spread.Search) -> np.ndarray:
             reach = np.zeros(len(network.zone_node))
-            spread.sum_reach(*search, *zones, reach)
+            spread.sum_reach(*search, *zones, self.decay, reach)
             return reach
 
         return np.sum(self._search(built, sum_share), axis=0)

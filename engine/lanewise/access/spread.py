@@ -5,7 +5,7 @@ reach. The same kernels serve exact minutes (float64) and the search's ticks (ui
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -125,7 +125,7 @@ def _spread(streets: Streets, targets: Targets, block: int, labels: Labels, reac
             here, node = load(left, slot), labels.node[slot]
             for arc in range(streets.start[node], streets.start[node + 1]):
                 tail = streets.tail[arc]
-                other = np.int64(slots[tail])
+                other: Any = np.int64(slots[tail])
                 offered, had = spend(here, fill(left, streets.time[arc])), load(left, other)
                 if not any_above(offered, had):
                     continue

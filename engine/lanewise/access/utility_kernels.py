@@ -1,6 +1,6 @@
 """The utility of routes under a plan, and the change that some more upgrades would make."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -174,7 +174,7 @@ def price_groups(
         utility, run = _ride_tree(grove, rules, built, origin)
         new_utility, new_run = utility.copy(), run.copy()
         # Linked lists: the steps that each upgrade bears on, and the trips that end at each step.
-        hooks = [(NONE, np.int64(NONE)) for _ in range(0)]
+        hooks: list[tuple[int, Any]] = [(NONE, NONE) for _ in range(0)]
         for step in range(1, len(run)):
             for lever in levers[: list_levers(rules, built, grove.arc[first + step], levers)]:
                 if asked[lever]:

@@ -106,7 +106,7 @@ def list_contributions(study: Study, proposal: Proposal) -> list[Contribution]:
             by_people = _estimate_losses(weighted, built, projects)
         reaches = by_people / (residents.people.sum() or 1)
     else:
-        without = (scorer.score_zones(built & ~network.mark([row])) for row in projects)
+        without = (scorer.score_zones(built & ~network.mark([row])) for row in projects.tolist())
         changes = [find_change(zones, scored.planned) for zones in without]
         gains = np.array([weigh_zones(scorer.trips, change) for change in changes])
         reaches = np.array([residents.average(change) for change in changes])

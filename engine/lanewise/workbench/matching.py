@@ -1,6 +1,7 @@
 """From the lines in someone's GIS file to the projects that would build them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -140,9 +141,9 @@ def _cut_loose(
     along: np.ndarray,
     stretch: np.ndarray,
     loose: np.ndarray,
-) -> list[shapely.Geometry]:
+) -> list[shapely.LineString]:
     """Return, in degrees, each run of stretches that follows no street and is not just a corner."""
-    pieces: list[shapely.Geometry] = []
+    pieces: list[Any] = []
     starts = np.flatnonzero(np.diff(line) | np.diff(loose)) + 1
     for run in np.split(np.arange(len(line)), starts):
         if len(run) and loose[run[0]] and stretch[run].sum() >= SHORTEST_PATH:
