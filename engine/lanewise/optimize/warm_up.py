@@ -19,4 +19,4 @@ def warm_up(*, utility: bool = False) -> None:
     problem = pose_problem(town, 3)
     if isinstance(problem.scorer, TimeScorer):
         merge_ends(problem.scorer, np.ones(len(town.zones)), 2)
-    plan_search(problem, Watch(), iterations=2)
+    problem.score(plan_search(problem, Watch(), iterations=2).upgrades)

@@ -38,7 +38,7 @@ def open_ledger(problem: Problem, fixed: Collection[int], upgrades: np.ndarray) 
         touching = _list_touching(problem, paid, upgrades.tolist())
         spent[0] -= problem.site_cost * (len(touching) - len(upgrades))  # they are counted anew
     return Ledger(
-        cost=np.column_stack(purses + [area.cost[upgrades] for area in areas]),
+        cost=np.array(purses + [area.cost[upgrades] for area in areas]).T.copy(),
         least=least - spent,
         most=most - spent,
         per_share=problem.per_share,
@@ -56,7 +56,7 @@ def _list_touching(problem: Problem, fixed: list[int], upgrades: list[int]) -> n
     places = [[upgrade] for upgrade in upgrades] + sites
     touching = np.zeros((len(places), len(places)), bool)
     touching[: len(upgrades)] = [[not some.isdisjoint(p) for p in places] for some in beside]
-    return touching | touching.T
+    return np.ascontiguousarray(touching | touching.T)
 
 
 @compiled

@@ -17,9 +17,6 @@ BETTER = 1 + 1e-6  # the table's sums are 32-bit floats
 USUALLY_DROPPED = 6  # at most, but now and then any number
 OPTIMISM = 1.3  # how far later steps may outdo the present one, as upgrades complement
 
-# As functions of their own, each would have the table's kernels optimized once more.
-inlined = register_jitable(inline="always")
-
 
 class Menu(NamedTuple):
     """The part's upgrades, and the rows that a step may add: each alone, then groups of them."""
@@ -77,7 +74,7 @@ def make_moves(
 make_moves_compiled = compiled(make_moves)
 
 
-@inlined
+@register_jitable
 def hold(table: Any, menu: Menu, walk: Walk, items: np.ndarray) -> None:
     """Make the table hold exactly these, taking back as little as the stack allows."""
     wanted, height, top = np.zeros(len(walk.built), np.bool_), 0, walk.height[0]
@@ -93,7 +90,7 @@ def hold(table: Any, menu: Menu, walk: Walk, items: np.ndarray) -> None:
     _add(table, menu, walk, items)
 
 
-@inlined
+@register_jitable
 def _add(table: Any, menu: Menu, walk: Walk, items: np.ndarray) -> None:
     for item in items:
         if item >= 0 and not walk.built[item]:
@@ -103,7 +100,7 @@ def _add(table: Any, menu: Menu, walk: Walk, items: np.ndarray) -> None:
             walk.stack[height], walk.built[item], walk.height[0] = item, True, height + 1
 
 
-@inlined
+@register_jitable
 def _recreate(
     table: Any,
     menu: Menu,

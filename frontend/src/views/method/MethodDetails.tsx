@@ -1,6 +1,6 @@
-import { Fragment } from "preact";
 import type { Scenario, Study } from "../../api/client";
 import { Disclosure } from "../../ui/Disclosure";
+import { Facts } from "../../ui/Facts";
 import { count, describeFrom, formatNumber } from "../../words";
 import { FEATURES, SAMPLERS } from "./choice";
 
@@ -57,13 +57,16 @@ export function MethodDetails({ scenario }: { study: Study; scenario: Scenario }
   };
   return (
     <Disclosure title="The sample behind this plan" status={count(sampled.sample, "trip")}>
-      <Facts facts={Object.entries(facts)} />
+      <Facts of={facts} />
       {sampled.gap_bound && gain > 0 && <Bound bound={sampled.gap_bound} gain={gain} />}
     </Disclosure>
   );
 }
 
 function Bound({ bound, gain }: { bound: GapBound; gain: number }) {
+  const inputs = Object.entries(bound.inputs).map(
+    ([name, value]) => [describeInput(name), formatNumber(value)] as const,
+  );
   return (
     <>
       <h3 class="eyebrow">Estimated bound (Theorem {bound.theorem})</h3>
@@ -72,28 +75,8 @@ function Bound({ bound, gain }: { bound: GapBound; gain: number }) {
         {describeShare(bound.gap, gain)} more than the sample’s best. This rests on an estimated
         Lipschitz constant, so it is not a proof, and it is usually very loose.
       </p>
-      <Facts
-        facts={Object.entries(bound.inputs).map(([name, value]) => [
-          describeInput(name),
-          formatNumber(value),
-        ])}
-      />
+      <Facts of={Object.fromEntries(inputs)} />
     </>
-  );
-}
-
-function Facts({ facts }: { facts: [string, string | number | false | null][] }) {
-  return (
-    <dl class="facts">
-      {facts
-        .filter(([, value]) => value)
-        .map(([label, value]) => (
-          <Fragment key={label}>
-            <dt>{label}</dt>
-            <dd>{value}</dd>
-          </Fragment>
-        ))}
-    </dl>
   );
 }
 
