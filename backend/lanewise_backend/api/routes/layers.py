@@ -1,7 +1,10 @@
 from collections.abc import Iterable
+from threading import Condition
 from typing import Annotated, Any
 
+from cachetools import LRUCache, cached
 from fastapi import APIRouter, Path, Query, Response
+from pydantic import BaseModel
 from shapely.geometry import mapping
 from sqlalchemy import Row, Select, Table, func, select
 from sqlalchemy.orm import Session
@@ -30,6 +33,7 @@ from lanewise_backend.tiles.streets import cut_tile, get_tile, index_islands
 
 MVT = "application/vnd.mapbox-vector-tile"
 ISLANDS_LISTED = 50
+LAYER_BYTES = 64_000_000  # kept for the next visitor
 
 Zoom = Annotated[int, Path(ge=0, le=22)]
 Place = Annotated[int, Path(ge=0)]
@@ -85,17 +89,18 @@ def read_island_tile(
 
 
 @router.get("/projects", response_model=FeatureCollection[ProjectOut])
-def list_projects(study: StudyDep, session: SessionDep) -> dict[str, Any]:
+def list_projects(study: StudyDep, session: SessionDep) -> Response:
     """Every candidate project, as GeoJSON."""
     name = func.coalesce(projects.c.name, "").label("name")
     query = _select(projects, study, projects.c.project, name, projects.c.extent, projects.c.cost)
-    return _collect(session.execute(query))
+    return _send_layer(session, study, query, FeatureCollection[ProjectOut])
 
 
 @router.get("/zones", response_model=FeatureCollection[ZoneOut])
-def list_zones(study: StudyDep, session: SessionDep) -> dict[str, Any]:
+def list_zones(study: StudyDep, session: SessionDep) -> Response:
     """Every zone, as GeoJSON: its own shape, or else a point."""
-    return _collect(session.execute(_select(zones, study, zones.c.zone, zones.c.population)))
+    query = _select(zones, study, zones.c.zone, zones.c.population)
+    return _send_layer(session, study, query, FeatureCollection[ZoneOut])
 
 
 @router.get("/crossings", response_model=FeatureCollection[CrossingOut])
@@ -127,6 +132,23 @@ def _open_plan(
 
 def _select(table: Table, study: StudyRecord, *columns: Any) -> Select[Any]:
     return select(table.c.shape, *columns).where(table.c.study_id == study.id).order_by("position")
+
+
+def _send_layer(
+    session: Session, study: StudyRecord, query: Select[Any], schema: type[BaseModel]
+) -> Response:
+    return Response(_write_layer(session, study, query, schema), media_type="application/json")
+
+
+@cached(
+    LRUCache(LAYER_BYTES, getsizeof=len),
+    key=lambda _, study, query, schema: (study.id, study.version, schema),
+    condition=Condition(),
+)
+def _write_layer(
+    session: Session, study: StudyRecord, query: Select[Any], schema: type[BaseModel]
+) -> str:
+    return schema.model_validate(_collect(session.execute(query))).model_dump_json()
 
 
 def _collect(rows: Iterable[Row[Any]]) -> dict[str, Any]:

@@ -20,6 +20,7 @@ LONGEST_RUNG = 800
 FEWEST_UPGRADES = 8  # on the lowest rung
 STEP = (1.25, 1.6)  # from one rung's budget to the next
 CLIMBING_SHARE = 0.75  # of the time left; the rest goes to the best plan
+OPENING_SHARE = 0.1  # goes to the first plan, in case no climb ends in time
 PATIENCE = 150  # moves without a better plan, for each candidate, after which a climber is done
 
 
@@ -50,19 +51,25 @@ class Climber:
         walker, records, length = self.walker, self.records, FIRST_RUNG
         for start in starts:
             records.enter(walker.take_up(start, self.problem))
-        if records.best.plan != starts[0]:  # a given plan beats greedy's, so it comes first
-            self._anneal(records.best.plan, 1, 2 * length, 1 - CLIMBING_SHARE)
+        self._anneal(records.best.plan, 1, length, OPENING_SHARE)
         patience = FIRST_RUNG + PATIENCE * len(self.problem.candidates)
         record, record_at = records.best, 0
         while self._find_used() < 1 and walker.moves - record_at <= max(patience, record_at):
-            plan, shares = self._choose_ladder(afresh=length == FIRST_RUNG)
-            for climbed, share in enumerate(shares):
-                left = CLIMBING_SHARE / (len(shares) - CLIMBING_SHARE * climbed)
-                plan = self._anneal(plan, share, length, left)
+            plan = self._climb(*self._choose_ladder(afresh=length == FIRST_RUNG), length)
             self._anneal(records.best.plan, 1, 2 * length, 1, rival=plan)
             if records.best.gain > record.gain * BETTER:
                 record, record_at = records.best, walker.moves
             length = min(2 * length, LONGEST_RUNG)
+
+    def _climb(self, plan: Upgrades, shares: list[float], length: int) -> Upgrades:
+        """Give each rung its share of the time, and pass over those whose time has gone by."""
+        began = self._find_used()
+        for climbed, share in enumerate(shares, 1):
+            due = began + (1 - began) * CLIMBING_SHARE * climbed / len(shares)
+            used = self._find_used()
+            if used < due or (share == 1 and used < 1):
+                plan = self._anneal(plan, share, length, max(due - used, 1e-9) / (1 - used))
+        return plan
 
     def _choose_ladder(self, *, afresh: bool) -> tuple[Upgrades, list[float]]:
         """Return the plan to start from, and the share of the budgets for each rung."""
@@ -91,7 +98,7 @@ class Climber:
             return max((walker.moves - made) / moves, late)
 
         walker.take_up(start, self._scale(share))
-        if rival is not None:
+        if rival is not None and not walker.watch.expired():
             walker.blend(rival)
         walker.anneal(find_progress)
         if share == 1:
