@@ -110,7 +110,7 @@ def change_scenario(session: Session, scenario: Scenario, *, revision: int, chan
         if any(not job.ended_at for job in scenario.jobs):
             raise ConflictError("A job is still working on this scenario. Wait for it, or stop it.")
         session.execute(update(Job).where(Job.scenario_id == scenario.id).values(scenario_id=None))
-    changed = update(Scenario).where(own).values(**changes, revision=revision + 1)
+    changed = update(Scenario).where(own).values(**changes, revision=Scenario.revision + 1)
     if not session.scalar(changed.returning(Scenario.id)):
         session.rollback()
         raise ConflictError(
