@@ -1,3 +1,4 @@
+import compileall
 import os
 from pathlib import Path
 
@@ -10,8 +11,10 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def pytest_sessionstart(session):
-    """Compile the kernels once, or every test process and worker would at the same time."""
+    """Compile once, or every test process, server and worker would at the same time."""
     if getattr(session.config.option, "numprocesses", None):
+        for package in ("engine", "backend", "worker"):
+            compileall.compile_dir(session.config.rootpath / package, quiet=1)
         warm_up()
 
 

@@ -48,8 +48,10 @@ def console_errors():
 
 
 @pytest.fixture
-def page(browser, console_errors):
+def page(request, browser, console_errors):
     """A new window. The test fails if the page logs an error or asks another host for anything."""
+    if "server" in request.fixturenames:
+        request.getfixturevalue("server")  # first, so that it stops after the window has closed
 
     def watch_console(message):
         if message.type == "error":

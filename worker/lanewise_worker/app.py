@@ -11,8 +11,8 @@ from typing import NoReturn
 import psutil
 from celery import Celery, signals
 
-import lanewise
 from lanewise.learn.device import find_device
+from lanewise.optimize import warm_up
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
 from lanewise_backend.jobs.attempt import Attempt, Task, release_running_jobs, run_job
@@ -56,7 +56,7 @@ def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
     signals.worker_ready.connect(take_over_signals, weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the logging set above
     Thread(target=_exit_when, args=(leave, report), daemon=True).start()
-    Thread(target=_warm_up, daemon=True).start()
+    Thread(target=warm_up, daemon=True).start()  # before a planner needs the kernels
     # The solo pool never forks, which compiled thread pools and CUDA would not survive.
     celery.Worker(
         pool="solo",
@@ -100,9 +100,3 @@ def _exit_when(leave: Event, report: Thread) -> None:
         report.join(LEAVING_SECONDS)
     finally:
         os._exit(0)
-
-
-def _warm_up() -> None:
-    """Compile the engine's kernels, or load them from its cache, before a planner needs them."""
-    town = lanewise.make_demo_town()
-    lanewise.plan(town, town.settings.extra["suggested_budget"], iterations=1)
