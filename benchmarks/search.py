@@ -104,9 +104,9 @@ def keep_record(budget: int, result: lanewise.Result) -> None:
 def draw_chart(found: dict[int, list[Run]]) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 4.8), layout="constrained")
+    figure, columns = Figure(figsize=(9, 4.8), layout="constrained"), (len(found) + 1) // 2
     for place, (budget, runs) in enumerate(found.items(), 1):
-        axes, greedy = figure.add_subplot(2, 3, place), common.TORONTO_GREEDY[budget]
+        axes, greedy = figure.add_subplot(2, columns, place), common.TORONTO_GREEDY[budget]
         for run in runs:
             seconds, gains = zip(*run.trace[1:], strict=True)
             axes.step(seconds, [gain / 1e6 for gain in gains], where="post", color="#0072b2", lw=1)

@@ -12,6 +12,7 @@ from lanewise.access.lanes import LANES
 from lanewise.access.measures import ROUNDING_MINUTES, Decay
 from lanewise.access.network import Lists, Network, group_items
 from lanewise.access.table import TimeTable
+from lanewise.access.ticks import Ticks
 from lanewise.access.trips import AllPairs, TripList, Trips, list_ends
 
 Outcome = TypeVar("Outcome")
@@ -69,9 +70,10 @@ class TimeScorer:
         self.network, self.trips, self.decay = network, trips, decay
         destinations = list_ends(trips)[1]
         self._zones = pack_blocks(destinations, network.places[network.zone_node[destinations]])
+        self._clock = clock = Ticks(network, decay.limit, np.uint32)
         self._targets = spread.Targets(
             look_up(network.zone_node, self._zones, empty=EMPTY),
-            look_up(np.maximum(decay.limit - network.zone_minutes, 0), self._zones, empty=0),
+            look_up(clock.limit - clock.zones, self._zones, empty=0),
         )
 
     def with_trips(self, trips: Trips) -> "TimeScorer":
@@ -96,7 +98,7 @@ class TimeScorer:
 
         def sum_share(search: spread.Search) -> np.ndarray:
             reach = np.zeros(len(network.zone_node))
-            spread.sum_reach(*search, *zones, self.decay, reach)
+            spread.sum_reach(*search, *zones, self.decay, 1 / self._clock.per_minute, reach)
             return reach
 
         return np.sum(self._search(built, sum_share), axis=0)
@@ -108,7 +110,7 @@ class TimeScorer:
         left = np.zeros(len(node))
         trips = (by_block.start, by_block.items, node, place, left)
         self._search(built, lambda search: spread.read_trips_left(*search, *trips))
-        left -= self.network.zone_minutes[self.trips.origin]
+        left = left / self._clock.per_minute - self.network.zone_minutes[self.trips.origin]
         return np.where(left > ROUNDING_MINUTES, self.decay.limit - left, np.inf)
 
     def list_trips(self) -> Iterator[TripList]:
@@ -132,8 +134,7 @@ class TimeScorer:
         return by_block, self.network.zone_node[self.trips.origin], place
 
     def _search(self, built: np.ndarray, read: Callable[[spread.Search], Outcome]) -> list[Outcome]:
-        network = self.network
-        streets = spread.open_streets(network, built, network.minutes, self.decay.limit)
+        streets = spread.open_streets(self.network, built, self._clock.arcs, self._clock.limit)
         return spread.search_blocks(streets, self._targets, read)
 
 

@@ -1,7 +1,7 @@
 """Shortest times to 32 targets at once, searched backwards from the targets.
 
 A label is the time *left* before the limit for a rider who arrives at a node, so 0 means out of
-reach. The same kernels serve exact minutes (float64) and the search's ticks (uint16).
+reach. The same kernels serve the scorer's fine ticks and the search's coarse ones.
 """
 
 from collections.abc import Callable
@@ -150,6 +150,7 @@ def sum_reach(
     zone_node: np.ndarray,
     zone_minutes: np.ndarray,
     decay: Decay,
+    tick_minutes: float,
     reach: np.ndarray,
 ) -> None:
     """Add to each zone's `reach` the opportunities of the other zones in these blocks."""
@@ -162,7 +163,7 @@ def sum_reach(
                 continue
             found = 0.0
             for lane in range(LANES):
-                left = labels.left[slot, lane] - zone_minutes[zone]
+                left = labels.left[slot, lane] * tick_minutes - zone_minutes[zone]
                 time = decay.limit - left
                 lost = decay.early * min(time, decay.knee) + decay.late * max(time - decay.knee, 0)
                 counts = (left > ROUNDING_MINUTES) & (target_zone[block, lane] != zone)

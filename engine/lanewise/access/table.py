@@ -21,6 +21,7 @@ from lanewise.access.memory import TooManyTripsError, count_memory
 from lanewise.access.network import Network, group_items
 from lanewise.access.small_table import LentTable, narrow_grid
 from lanewise.access.table_kernels import TILE_ROWS
+from lanewise.access.ticks import Ticks
 from lanewise.access.trips import AllPairs, TripList, Trips, list_ends
 
 LOG_ROWS = 500_000
@@ -39,7 +40,9 @@ class TimeTable:
         built: np.ndarray,
         candidates: np.ndarray,
     ) -> None:
-        clock = _Ticks(network, decay.limit)
+        clock = Ticks(network, decay.limit, np.uint16)
+        # No arc is free: of two stops, at most one can then be as well reached through the other.
+        clock.arcs = np.maximum(clock.arcs, 1)
         self._works = works = _list_works(network, built, clock.arcs)
         self._is_candidate = network.mark(candidates)
         self._stop_counts = np.diff(works.node_start)
@@ -185,22 +188,6 @@ class TimeTable:
         )
 
 
-class _Ticks:
-    """A network's times in whole ticks."""
-
-    def __init__(self, network: Network, limit_minutes: float) -> None:
-        rate = np.iinfo(np.uint16).max / limit_minutes
-        # With a multiple of 60, times in whole seconds or tenths of a minute stay exact.
-        self.per_minute = rate // 60 * 60 or rate
-        self.limit = round(limit_minutes * self.per_minute)
-        # No arc is free: of two stops, at most one can then be as well reached through the other.
-        self.arcs = np.maximum(self.count(network.minutes), 1)
-        self.zones = self.count(network.zone_minutes)
-
-    def count(self, minutes: np.ndarray) -> np.ndarray:
-        return np.minimum(np.rint(minutes * self.per_minute), self.limit).astype(np.uint16)
-
-
 def _make_log(rows: int) -> tuple[np.ndarray, np.ndarray]:
     return np.zeros(rows, np.int32), make_rows(rows, np.uint16)
 
@@ -226,7 +213,7 @@ def _list_works(network: Network, built: np.ndarray, ticks: np.ndarray) -> kerne
 
 def _fill_grid(
     network: Network,
-    clock: _Ticks,
+    clock: Ticks,
     origins: np.ndarray,
     destinations: np.ndarray,
     nodes: np.ndarray,
@@ -270,7 +257,7 @@ def _fill_grid(
 
 
 def _list_sources(
-    network: Network, clock: _Ticks, built: np.ndarray, origins: np.ndarray, node_row: np.ndarray
+    network: Network, clock: Ticks, built: np.ndarray, origins: np.ndarray, node_row: np.ndarray
 ) -> spread.Sources:
     zone_rows = np.flatnonzero(origins.ravel() != EMPTY)
     zones, nodes = origins.ravel()[zone_rows], np.flatnonzero(node_row != EMPTY)
@@ -286,7 +273,7 @@ def _list_sources(
 def _weigh_trips(
     trips: Trips,
     decay: Decay,
-    clock: _Ticks,
+    clock: Ticks,
     grid: kernels.Grid,
     origins: np.ndarray,
     destinations: np.ndarray,
