@@ -127,13 +127,13 @@ def measure_cities(args: argparse.Namespace) -> None:
         streets, zones = (common.find_data(f"cities/{name}/{file}") for file in CITIES[name])
         study = lanewise.import_study(streets, zones)
         cells = []
-        for budget in (10, 30, 100):
+        for budget in (10, 50):
             greedy = lanewise.plan(study, budget, method="greedy").gain
             gain = lanewise.plan(study, budget, seconds=SHORT_SECONDS).gain
             cells.append(f"{gain / greedy - 1:+.1%}")
         return name, len(study.zones), len(study.projects), *cells
 
-    header = ("City", "Zones", "Projects", "10 lane-km", "30 lane-km", "100 lane-km")
+    header = ("City", "Zones", "Projects", "10 lane-km", "50 lane-km")
     print_table("Gain over greedy with 10 seconds", header, map(run_city, CITIES))
 
 

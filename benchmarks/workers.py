@@ -33,8 +33,8 @@ def draw_curve(client: httpx.Client, study: str, **asked: Any) -> tuple[float, l
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=8)
-    parser.add_argument("--iterations", type=int, default=10_000)
+    parser.add_argument("--steps", type=int, default=6)
+    parser.add_argument("--iterations", type=int, default=500)
     parser.add_argument("--study", type=Path, help="a study folder in place of Toronto")
     parser.add_argument("--max-budget", type=float, default=40)
     asked = vars(parser.parse_args())
