@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -119,3 +121,11 @@ def test_published_toronto_scores(data, toronto):
         scored = lanewise.score(toronto, plan.projects.split())
         assert scored.gain == plan.gain
         assert scored.cost == pytest.approx(plan.cost, abs=1e-3)
+
+
+def test_our_published_toronto_plans_gain_what_they_say(toronto):
+    records = pd.read_csv(Path(__file__).parents[2] / "benchmarks" / "toronto_plans.csv")
+    for record in records.itertuples():
+        scored = lanewise.score(toronto, record.projects.split())
+        assert (scored.gain, scored.cost) == (pytest.approx(record.gain), record.cost)
+        assert scored.cost <= record.budget
