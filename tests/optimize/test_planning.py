@@ -194,4 +194,5 @@ def test_no_kind_of_request_compiles_the_moves_again(town):
     area = lanewise.Area("West", dict.fromkeys(town.projects["project"][:30], 1), least=1, most=3)
     lanewise.plan(town, 6, signal_budget=1, site_cost=0.1, areas=[area], iterations=300)
     lanewise.plan(make_random_study(2, listed=True, projects=1), 9, iterations=20)
+    lanewise.plan(make_random_study(3), 2, iterations=200)  # passes through the empty plan
     assert len(moves.make_moves_compiled.signatures) == 1

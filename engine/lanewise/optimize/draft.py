@@ -31,7 +31,7 @@ class Draft:
     @property
     def gain(self) -> float:
         """The gain over the kept upgrades, as the table has it."""
-        return sum(self._gains)
+        return float(sum(self._gains))
 
     def add(self, upgrades: Iterable[int]) -> None:
         for upgrade in upgrades:
