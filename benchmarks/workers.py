@@ -33,10 +33,10 @@ def draw_curve(client: httpx.Client, study: str, **asked: Any) -> tuple[float, l
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=6)
-    parser.add_argument("--iterations", type=int, default=500)
+    parser.add_argument("--steps", type=int, default=4)
+    parser.add_argument("--iterations", type=int, default=100)
     parser.add_argument("--study", type=Path, help="a study folder in place of Toronto")
-    parser.add_argument("--max-budget", type=float, default=40)
+    parser.add_argument("--max-budget", type=float, default=20)
     asked = vars(parser.parse_args())
     folder, most = asked.pop("study"), asked["max_budget"]
     runs = []
