@@ -37,6 +37,7 @@ class UtilityScorer:
             network.blockers.items,
             network.project_count,
             run_worth=links * ALPHA ** np.minimum(links, LONGEST_COMPOUNDING),
+            most_levers=2 + int(np.diff(network.blockers.start).max(initial=0)),
         )
 
     def with_trips(self, trips: Trips) -> "UtilityScorer":
@@ -64,8 +65,7 @@ class UtilityScorer:
 
     def score_best_routes(self, built: np.ndarray) -> float:
         """Return the score if everyone took their best route, which no part of the plan exceeds."""
-        best = map_threads(lambda g: kernels.value_best_routes(g, self.rules, built), self.groves)
-        return float(sum(g.weight @ worth for g, worth in zip(self.groves, best, strict=True)))
+        return float(sum(g.weight @ worth for g, worth in self._value_groves(built, best=True)))
 
     def list_trips(self) -> Iterator[TripList]:
         """Yield the listed trips, or else the pairs within the time limit, in pieces."""
@@ -88,9 +88,11 @@ class UtilityScorer:
         firsts = range(0, len(origins), ORIGINS_PER_GROVE)
         return map_threads(self._plant, (origins[at : at + ORIGINS_PER_GROVE] for at in firsts))
 
-    def _value_groves(self, built: np.ndarray) -> list[tuple[Grove, np.ndarray]]:
+    def _value_groves(
+        self, built: np.ndarray, *, best: bool = False
+    ) -> list[tuple[Grove, np.ndarray]]:
         return map_threads(
-            lambda grove: (grove, kernels.value_trips(grove, self.rules, built)), self.groves
+            lambda g: (g, kernels.value_trips(g, self.rules, built, best=best)), self.groves
         )
 
     def _check_memory(self, origins: np.ndarray) -> None:

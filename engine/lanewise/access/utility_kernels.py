@@ -1,14 +1,17 @@
 """The utility of routes under a plan, and the change that some more upgrades would make."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lanewise.access.compiled import compiled, kernel
+from lanewise.access.compiled import kernel
+from lanewise.access.compiled import step as part  # here a step is a piece of a route
+from lanewise.access.heap import pop, push
 from lanewise.access.network import NO_PROJECT
 from lanewise.access.utility_routes import ROUTES, Grove
 
 NONE = -1
+UTILITY, RUN = 0, 1  # the columns of `rides`
 
 
 class Rules(NamedTuple):
@@ -22,15 +25,16 @@ class Rules(NamedTuple):
     blockers: np.ndarray
     project_count: int
     run_worth: np.ndarray  # by number of links
+    most_levers: int  # upgrades that bear on one step
 
 
-@kernel
+@part
 def is_calm(rules: Rules, built: np.ndarray, arc: int) -> bool:
     needs = rules.needs[arc]
     return needs == NO_PROJECT or (needs >= 0 and built[needs])
 
 
-@kernel
+@part
 def is_open(rules: Rules, built: np.ndarray, node: int) -> bool:
     if rules.has_signal[node] or built[rules.project_count + node]:
         return True
@@ -40,31 +44,19 @@ def is_open(rules: Rules, built: np.ndarray, node: int) -> bool:
     return not rules.at_barrier[node]
 
 
-@kernel
-def choose_route(utility: np.ndarray, path_size: np.ndarray) -> float:
+@part
+def choose_route(grove: Grove, trip: int, utility: tuple[float, float, float]) -> float:
     """Return the expected utility when a route's odds are path_size * exp(utility)."""
     best = max(utility[0], utility[1], utility[2])
     total = odds = 0.0
     for route in range(ROUTES):
         if utility[route] - best > -40:  # any less is lost in rounding
-            odd = path_size[route] * np.exp(utility[route] - best)
+            odd = grove.path_size[trip, route] * np.exp(utility[route] - best)
             total, odds = total + odd * utility[route], odds + odd
     return total / odds
 
 
-@kernel
-def _ride(
-    rules: Rules, built: np.ndarray, arc: int, links: int, utility: float, run: int
-) -> tuple[float, int]:
-    """Return a route's utility, and the links in its unfinished run, after one more step."""
-    if not is_calm(rules, built, arc):
-        return utility, 0
-    if not is_open(rules, built, rules.tail[arc]):
-        run = 0
-    return utility + (rules.run_worth[run + links] - rules.run_worth[run]), run + links
-
-
-@kernel
+@part
 def ride_route(grove: Grove, rules: Rules, built: np.ndarray, step: int) -> float:
     """Return the utility of the route that ends at a step of the grove's first origin."""
     utility, run = 0.0, 0
@@ -78,53 +70,47 @@ def ride_route(grove: Grove, rules: Rules, built: np.ndarray, step: int) -> floa
     return utility + rules.run_worth[run]
 
 
-@compiled
-def _ride_tree(
-    grove: Grove, rules: Rules, built: np.ndarray, origin: int
-) -> tuple[np.ndarray, np.ndarray]:
-    first = grove.step_start[origin]
-    count = grove.step_start[origin + 1] - first
-    utility, run = np.zeros(count), np.zeros(count, np.int64)
-    for step in range(1, count):
-        at = first + step
-        parent = grove.parent[at]
-        utility[step], run[step] = _ride(
-            rules, built, grove.arc[at], grove.links[at], utility[parent], run[parent]
-        )
-    return utility, run
+@part
+def _ride(
+    grove: Grove, rules: Rules, built: np.ndarray, first: int, step: int, rides: np.ndarray
+) -> None:
+    """From its parent's, write a step's utility so far and the links in its unfinished run."""
+    arc, parent = grove.arc[first + step], grove.parent[first + step]
+    utility, run = rides[parent, UTILITY], 0
+    if is_calm(rules, built, arc):
+        before = int(rides[parent, RUN]) if is_open(rules, built, rules.tail[arc]) else 0
+        run = before + grove.links[first + step]
+        utility += rules.run_worth[run] - rules.run_worth[before]
+    rides[step, UTILITY], rides[step, RUN] = utility, run
 
 
-@kernel
-def _value_trip(grove: Grove, utility: np.ndarray, trip: int, routes: np.ndarray) -> float:
-    for route in range(ROUTES):
-        routes[route] = utility[grove.last_step[trip, route]]
-    return choose_route(routes, grove.path_size[trip])
+@part
+def _read_routes(grove: Grove, rides: np.ndarray, trip: int) -> tuple[float, float, float]:
+    last = grove.last_step[trip]
+    return rides[last[0], UTILITY], rides[last[1], UTILITY], rides[last[2], UTILITY]
 
 
-@compiled
-def value_best_routes(grove: Grove, rules: Rules, built: np.ndarray) -> np.ndarray:
-    """Return the greatest utility among the routes of each of a grove's trips."""
-    best = np.zeros(len(grove.row))
-    for origin in range(len(grove.origins)):
-        utility = _ride_tree(grove, rules, built, origin)[0]
-        for trip in range(grove.trip_start[origin], grove.trip_start[origin + 1]):
-            for step in grove.last_step[trip]:
-                best[trip] = max(best[trip], utility[step])
-    return best
-
-
-@compiled
-def value_trips(grove: Grove, rules: Rules, built: np.ndarray) -> np.ndarray:
-    """Return the worth of each of a grove's trips."""
-    worth, routes = np.empty(len(grove.row)), np.empty(ROUTES)
-    for origin in range(len(grove.origins)):
-        utility = _ride_tree(grove, rules, built, origin)[0]
-        for trip in range(grove.trip_start[origin], grove.trip_start[origin + 1]):
-            worth[trip] = _value_trip(grove, utility, trip, routes)
+def value_trips(grove: Grove, rules: Rules, built: np.ndarray, *, best: bool = False) -> np.ndarray:
+    """Return the worth of each of a grove's trips or, with `best`, its greatest route's utility."""
+    worth, rides = np.empty(len(grove.row)), np.zeros((_count_most(grove.step_start), 2))
+    _value_trips(grove, rules, built, best, rides, worth)
     return worth
 
 
 @kernel
+def _value_trips(
+    grove: Grove, rules: Rules, built: np.ndarray, best: bool, rides: np.ndarray, worth: np.ndarray
+) -> None:
+    for origin in range(len(grove.origins)):
+        first = grove.step_start[origin]
+        for step in range(1, grove.step_start[origin + 1] - first):
+            _ride(grove, rules, built, first, step, rides)
+        for trip in range(grove.trip_start[origin], grove.trip_start[origin + 1]):
+            one, two, three = routes = _read_routes(grove, rides, trip)
+            worth[trip] = max(one, two, three) if best else choose_route(grove, trip, routes)
+
+
+@part
 def list_levers(rules: Rules, built: np.ndarray, arc: int, levers: np.ndarray) -> int:
     """Write the unbuilt upgrades that bear on a step, and return their number."""
     count, node = 0, rules.tail[arc]
@@ -141,20 +127,49 @@ def list_levers(rules: Rules, built: np.ndarray, arc: int, levers: np.ndarray) -
     return count
 
 
-@compiled
 def flag_levers(grove: Grove, rules: Rules, built: np.ndarray, column: np.ndarray) -> np.ndarray:
     """Flag, by origin and by the `column` of each candidate, those that bear on its routes."""
-    flags = np.zeros((len(grove.origins), column.max() + 1), np.bool_)
-    levers = np.empty(rules.project_count + 1, np.int32)
-    for origin in range(len(grove.origins)):
-        for at in range(grove.step_start[origin] + 1, grove.step_start[origin + 1]):
-            for lever in levers[: list_levers(rules, built, grove.arc[at], levers)]:
-                if column[lever] != NONE:
-                    flags[origin, column[lever]] = True
+    flags = np.zeros((len(grove.origins), column.max() + 1), bool)
+    levers = np.empty(rules.most_levers, np.int32)
+    _flag_levers(grove.step_start, grove.arc, rules, built, column, levers, flags)
     return flags
 
 
-@compiled
+@kernel
+def _flag_levers(
+    step_start: np.ndarray,
+    arc: np.ndarray,
+    rules: Rules,
+    built: np.ndarray,
+    column: np.ndarray,
+    levers: np.ndarray,
+    flags: np.ndarray,
+) -> None:
+    for origin in range(len(flags)):
+        for step in range(step_start[origin] + 1, step_start[origin + 1]):
+            for at in range(list_levers(rules, built, arc[step], levers)):
+                if column[levers[at]] != NONE:
+                    flags[origin, column[levers[at]]] = True
+
+
+class _Scratch(NamedTuple):
+    """For one origin at a time. Chains end in NONE."""
+
+    rides: np.ndarray  # by step, under the plan
+    trial: np.ndarray  # by step, with a group added
+    levers: np.ndarray
+    latest: np.ndarray  # by upgrade: the first in its chain of hooks
+    hooks: np.ndarray  # rows of a step that the upgrade bears on, and the next hook
+    ending: np.ndarray  # by step: the first in the chain of routes that end there
+    also_ending: np.ndarray  # by route
+    keys: np.ndarray
+    items: np.ndarray
+    tops: np.ndarray  # of the branches that a group changes
+    changed: np.ndarray  # trips
+    seen_by: np.ndarray  # by trip: the last group that changed it
+    worth: np.ndarray  # by trip, under the plan
+
+
 def price_groups(
     grove: Grove,
     rules: Rules,
@@ -164,64 +179,96 @@ def price_groups(
     members: np.ndarray,
 ) -> np.ndarray:
     """Return each group's gain on these origins, riding again only the branches that it changes."""
-    gains, built, routes = np.zeros(len(start) - 1), built.copy(), np.empty(ROUTES)
-    levers = np.empty(rules.project_count + 1, np.int32)
-    asked, latest = np.zeros(len(built), np.bool_), np.full(len(built), NONE, np.int32)
+    steps, trips = _count_most(grove.step_start), _count_most(grove.trip_start)
+    hooks, gains = steps * rules.most_levers, np.zeros(len(start) - 1)
+    scratch = _Scratch(
+        np.zeros((steps, 2)),
+        np.zeros((steps, 2)),
+        np.empty(rules.most_levers, np.int32),
+        np.empty(len(built), np.int32),
+        np.empty((hooks, 2), np.int32),
+        np.empty(steps, np.int32),
+        np.empty(ROUTES * trips, np.int32),
+        np.empty(hooks),
+        np.empty(hooks, np.int32),
+        np.empty(steps, np.int32),
+        np.empty(trips, np.int32),
+        np.empty(trips, np.int32),
+        np.empty(trips),
+    )
+    asked = np.zeros(len(built), bool)
     asked[members] = ~built[members]
-    for origin in origins:
-        first, first_trip = grove.step_start[origin], grove.trip_start[origin]
-        trip_count = grove.trip_start[origin + 1] - first_trip
-        utility, run = _ride_tree(grove, rules, built, origin)
-        new_utility, new_run = utility.copy(), run.copy()
-        # Linked lists: the steps that each upgrade bears on, and the trips that end at each step.
-        hooks: list[tuple[int, Any]] = [(NONE, NONE) for _ in range(0)]
-        for step in range(1, len(run)):
-            for lever in levers[: list_levers(rules, built, grove.arc[first + step], levers)]:
-                if asked[lever]:
-                    hooks.append((step, np.int64(latest[lever])))
-                    latest[lever] = len(hooks) - 1
-        ending, also_ending = np.full(len(run), NONE), np.empty(ROUTES * trip_count, np.int64)
-        for at in range(ROUTES * trip_count):
-            step = grove.last_step[first_trip + at // ROUTES, at % ROUTES]
-            also_ending[at], ending[step] = ending[step], at
-
-        worth, seen_by = np.full(trip_count, np.nan), np.full(trip_count, NONE)
-        tops, changed = np.empty(len(hooks), np.int64), np.empty(trip_count, np.int64)
-        for group in range(len(gains)):
-            top_count = change_count = done = 0
-            for upgrade in members[start[group] : start[group + 1]]:
-                hook = NONE if built[upgrade] else latest[upgrade]
-                built[upgrade] = True
-                while hook != NONE:
-                    tops[top_count], hook = hooks[hook]
-                    top_count += 1
-            if top_count > 1:
-                tops[:top_count].sort()
-            for top in tops[:top_count]:
-                for step in range(max(top, done), grove.end[first + top]):
-                    at, parent = first + step, grove.parent[first + step]
-                    before = new_utility[parent], new_run[parent]
-                    new_utility[step], new_run[step] = _ride(
-                        rules, built, grove.arc[at], grove.links[at], before[0], before[1]
-                    )
-                    at = ending[step] if new_utility[step] != utility[step] else NONE
-                    while at != NONE:
-                        if seen_by[at // ROUTES] != group:
-                            seen_by[at // ROUTES], changed[change_count] = group, at // ROUTES
-                            change_count += 1
-                        at = also_ending[at]
-                done = max(done, grove.end[first + top])
-            for trip in changed[:change_count]:
-                if np.isnan(worth[trip]):
-                    worth[trip] = _value_trip(grove, utility, first_trip + trip, routes)
-                change = _value_trip(grove, new_utility, first_trip + trip, routes) - worth[trip]
-                gains[group] += grove.weight[first_trip + trip] * change
-            done = 0
-            for top in tops[:top_count]:
-                for step in range(max(top, done), grove.end[first + top]):
-                    new_utility[step], new_run[step] = utility[step], run[step]
-                done = max(done, grove.end[first + top])
-            for upgrade in members[start[group] : start[group + 1]]:
-                built[upgrade] = not asked[upgrade]
-        latest[members] = NONE
+    _price_groups(grove, rules, built.copy(), asked, origins, start, members, scratch, gains)
     return gains
+
+
+@kernel
+def _price_groups(
+    grove: Grove,
+    rules: Rules,
+    built: np.ndarray,
+    asked: np.ndarray,
+    origins: np.ndarray,
+    start: np.ndarray,
+    members: np.ndarray,
+    scratch: _Scratch,
+    gains: np.ndarray,
+) -> None:
+    rides, trial, levers, latest, hooks, ending, also_ending = scratch[:7]
+    keys, items, tops, changed, seen_by, worth = scratch[7:]
+    for origin in origins:
+        first, first_trip, hooked = grove.step_start[origin], grove.trip_start[origin], 0
+        for upgrade in members:
+            latest[upgrade] = NONE
+        ending[0] = NONE
+        for step in range(1, grove.step_start[origin + 1] - first):
+            _ride(grove, rules, built, first, step, rides)
+            trial[step, UTILITY], trial[step, RUN] = rides[step, UTILITY], rides[step, RUN]
+            ending[step] = NONE
+            for at in range(list_levers(rules, built, grove.arc[first + step], levers)):
+                if asked[levers[at]]:
+                    hooks[hooked, 0], hooks[hooked, 1] = step, latest[levers[at]]
+                    latest[levers[at]] = hooked
+                    hooked += 1
+        for at in range(ROUTES * (grove.trip_start[origin + 1] - first_trip)):
+            step = grove.last_step[first_trip + at // ROUTES, at % ROUTES]
+            also_ending[at], ending[step], seen_by[at // ROUTES] = ending[step], at, NONE
+
+        for group in range(len(gains)):
+            size = top_count = change_count = done = 0
+            for at in range(start[group], start[group + 1]):
+                hook = NONE if built[members[at]] else latest[members[at]]
+                built[members[at]] = True
+                while hook != NONE:
+                    size = push(keys, items, size, float(hooks[hook, 0]), hooks[hook, 0])
+                    hook = hooks[hook, 1]
+            while size:
+                top = items[0]
+                size = pop(keys, items, size)
+                if top < done:
+                    continue
+                tops[top_count], top_count, done = top, top_count + 1, grove.end[first + top]
+                for step in range(top, done):
+                    _ride(grove, rules, built, first, step, trial)
+                    at = ending[step] if trial[step, UTILITY] != rides[step, UTILITY] else NONE
+                    while at != NONE:
+                        trip, at = at // ROUTES, also_ending[at]
+                        if seen_by[trip] == NONE:
+                            routes = _read_routes(grove, rides, first_trip + trip)
+                            worth[trip] = choose_route(grove, first_trip + trip, routes)
+                        if seen_by[trip] != group:
+                            seen_by[trip], changed[change_count] = group, trip
+                            change_count += 1
+            for at in range(change_count):
+                trip = first_trip + changed[at]
+                now = choose_route(grove, trip, _read_routes(grove, trial, trip))
+                gains[group] += grove.weight[trip] * (now - worth[changed[at]])
+            for at in range(top_count):
+                for step in range(tops[at], grove.end[first + tops[at]]):
+                    trial[step, UTILITY], trial[step, RUN] = rides[step, UTILITY], rides[step, RUN]
+            for at in range(start[group], start[group + 1]):
+                built[members[at]] = not asked[members[at]]
+
+
+def _count_most(start: np.ndarray) -> int:
+    return int(np.diff(start).max())

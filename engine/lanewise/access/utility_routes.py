@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lanewise.access.compiled import compiled, kernel
+from lanewise.access.compiled import kernel
 from lanewise.access.heap import pop, push
 from lanewise.access.measures import ROUNDING_MINUTES
 from lanewise.access.network import NO_PROJECT, Network, group_items
@@ -77,16 +77,68 @@ def read_roads(study: Study, network: Network) -> Roads:
     )
 
 
-@compiled
+def grow_tree(
+    roads: Roads, source: int, targets: np.ndarray, minutes: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """Route from a node to the targets that are within their `minutes` by the quickest route.
+
+    Return those targets' indices, then a grove's arrays by step, last_step and path_size.
+    """
+    nodes, source = len(roads.start) - 1, int(source)
+    via = np.empty((ROUTES, nodes), np.int32)
+    far, order = _search(roads, 0, source, targets, minutes.max(initial=0), via)
+    reached = np.flatnonzero(far[targets] < minutes - ROUNDING_MINUTES)
+    targets = targets[reached].astype(np.int32)
+
+    steps, count = np.zeros((ROUTES * nodes + 1, 3), np.int32), 1
+    last_step = np.empty((len(targets), ROUTES), np.int32)
+    for kind in range(ROUTES):
+        if kind:
+            _, order = _search(roads, kind, source, targets, np.inf, via)
+        uses, step = np.zeros((2, nodes), np.int32)
+        uses[targets] = 2  # so a step ends there
+        count = _add_steps(roads, via[kind], order, uses, step, steps, count)
+        last_step[:, kind] = step[targets]
+
+    path_size, users = np.ones((len(targets), ROUTES)), np.zeros(len(roads.head), np.int8)
+    _size_paths(roads.tail, via, source, targets, users, path_size)
+    arc, links, parent = steps[:count].T.copy()
+    place, span, free = np.ones((3, count), np.int32)
+    _place_steps(parent, place, span, free)
+    order = np.argsort(place)
+    by_step = (field[order] for field in (arc, links, place[parent], place + span))
+    return reached, *by_step, place[last_step], path_size
+
+
 def _search(
-    roads: Roads, kind: int, source: int, wanted: np.ndarray, limit: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return each node's distance and last arc, and the nodes settled until the wanted ones are."""
-    far, via = np.full(len(wanted), np.inf), np.empty(len(wanted), np.int32)
-    keys, items = np.empty(len(roads.head) + 1), np.empty(len(roads.head) + 1, np.int32)
-    order, settled, missing = np.empty(len(wanted), np.int32), 0, wanted.sum()
-    far[source] = 0
-    size = push(keys, items, 0, 0.0, source)
+    roads: Roads, kind: int, source: int, targets: np.ndarray, limit: float, via: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Write each node's last arc. Return its distance, and the nodes settled up to the targets."""
+    nodes, room = via.shape[1], len(roads.head) + 1
+    far, order, wanted = np.full(nodes, np.inf), np.empty(nodes, np.int32), np.zeros(nodes, bool)
+    keys, items = np.empty(room), np.empty(room, np.int32)
+    wanted[targets], far[source], keys[0], items[0] = True, 0, 0, source
+    goal = wanted, np.count_nonzero(wanted), float(limit)
+    arcs = roads.start, roads.head, roads.lengths[kind]
+    return far, order[: _settle(*arcs, *goal, keys, items, far, via[kind], order)]
+
+
+@kernel
+def _settle(
+    start: np.ndarray,
+    head: np.ndarray,
+    length: np.ndarray,
+    wanted: np.ndarray,
+    missing: int,
+    limit: float,
+    keys: np.ndarray,
+    items: np.ndarray,
+    far: np.ndarray,
+    via: np.ndarray,
+    order: np.ndarray,
+) -> int:
+    """Run Dijkstra's search from the one node in the heap, and count the nodes settled."""
+    settled, size = 0, min(missing, 1)
     while size and missing and keys[0] < limit:
         here, node = keys[0], items[0]
         size = pop(keys, items, size)
@@ -95,99 +147,73 @@ def _search(
         order[settled] = node
         settled += 1
         missing -= wanted[node]
-        for arc in range(roads.start[node], roads.start[node + 1]):
-            head, there = roads.head[arc], here + roads.lengths[kind, arc]
-            if there < far[head]:
-                far[head], via[head] = there, arc
-                size = push(keys, items, size, there, head)
-    return far, via, order[:settled]
+        for arc in range(start[node], start[node + 1]):
+            there = here + length[arc]
+            if there < far[head[arc]]:
+                far[head[arc]], via[head[arc]] = there, arc
+                size = push(keys, items, size, there, head[arc])
+    return settled
 
 
-@compiled
+@kernel
 def _add_steps(
-    roads: Roads, via: np.ndarray, order: np.ndarray, wanted: np.ndarray, steps: list[tuple]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Add (arc, parent) for the steps to wanted nodes. Return each node's step and links in it."""
-    uses = 2 * wanted.astype(np.int32)
-    for node in order[:0:-1]:
-        uses[roads.tail[via[node]]] += uses[node] > 0
-    step, links = np.zeros(len(wanted), np.int32), np.zeros(len(wanted), np.int32)
-    for node in order[1:]:
+    roads: Roads,
+    via: np.ndarray,
+    order: np.ndarray,
+    uses: np.ndarray,
+    step: np.ndarray,
+    steps: np.ndarray,
+    count: int,
+) -> int:
+    """Add rows of (arc, links, parent) that lead to the nodes in use, and return the new count."""
+    for at in range(len(order) - 1, 0, -1):
+        uses[roads.tail[via[order[at]]]] += uses[order[at]] > 0
+    for at in range(1, len(order)):
+        node = order[at]
         if uses[node]:
             arc = via[node]
             before = roads.tail[arc]
             unbranched = before != order[0] and uses[before] == 1
             if unbranched and roads.continues[arc] and roads.needs[arc] == roads.needs[via[before]]:
-                step[node], links[node] = step[before], links[before] + 1
+                step[node] = step[before]
             else:
-                step[node], links[node] = len(steps), 1
-                steps.append((arc, step[before]))
-    return step, links
+                step[node], steps[count, 0], steps[count, 2] = count, arc, step[before]
+                count += 1
+            steps[step[node], 1] += 1
+    return count
 
 
 @kernel
 def _size_paths(
-    roads: Roads, via: np.ndarray, source: int, target: int, users: np.ndarray, size: np.ndarray
+    tail: np.ndarray,
+    via: np.ndarray,
+    source: int,
+    targets: np.ndarray,
+    users: np.ndarray,
+    size: np.ndarray,
 ) -> None:
     """Write each route's path size: the mean over its links of 1 / the routes that use the link."""
-    for sweep in range(3):
-        for kind in range(ROUTES):
-            node, share, count = target, 0.0, 0
-            while node != source:
-                arc = via[kind, node]
-                if sweep == 1:
-                    share, count = share + 1 / users[arc], count + 1
-                else:
-                    users[arc] += 1 - sweep
-                node = roads.tail[arc]
-            if count:
-                size[kind] = share / count
+    for trip in range(len(targets)):
+        for sweep in range(3):  # count the users, read them, and clear them
+            for kind in range(ROUTES):
+                node, share, count = targets[trip], 0.0, 0
+                while node != source:
+                    arc = via[kind, node]
+                    if sweep == 1:
+                        share, count = share + 1 / users[arc], count + 1
+                    else:
+                        users[arc] += 1 - sweep
+                    node = tail[arc]
+                if count:
+                    size[trip, kind] = share / count
 
 
-@compiled
-def grow_tree(
-    roads: Roads, source: int, targets: np.ndarray, minutes: np.ndarray
-) -> tuple[np.ndarray, ...]:
-    """Route from a node to the targets that are within their `minutes` by the quickest route.
-
-    Return those targets' indices, then a grove's arrays by step, last_step and path_size.
-    """
-    wanted = np.zeros(len(roads.start) - 1, np.bool_)
-    wanted[targets] = True
-    far, via, order = _search(roads, 0, source, wanted, minutes.max() if len(minutes) else 0.0)
-    reached = np.flatnonzero(far[targets] < minutes - ROUNDING_MINUTES)
-    targets = targets[reached]
-    wanted[:] = False
-    wanted[targets] = True
-
-    steps, counts = [(np.int32(0), np.int32(0))], [0]
-    vias = np.empty((ROUTES, len(wanted)), np.int32)
-    last_step = np.empty((len(targets), ROUTES), np.int32)
-    for kind in range(ROUTES):
-        if kind:
-            _, via, order = _search(roads, kind, source, wanted, np.inf)
-        step, links = _add_steps(roads, via, order, wanted, steps)
-        counts.extend([0] * (len(steps) - len(counts)))
-        for node in order:
-            counts[step[node]] = links[node]  # a step's last node is settled last
-        vias[kind], last_step[:, kind] = via, step[targets]
-
-    path_size, users = np.ones((len(targets), ROUTES)), np.zeros(len(roads.head), np.int8)
-    for trip, target in enumerate(targets):
-        _size_paths(roads, vias, source, target, users, path_size[trip])
-
-    span = np.ones(len(steps), np.int32)
-    for at in range(len(steps) - 1, 0, -1):
-        span[steps[at][1]] += span[at]
-    place, free = np.zeros(len(steps), np.int32), np.ones(len(steps), np.int32)
-    table = np.zeros((4, len(steps)), np.int32)
-    table[3, 0] = len(steps)
-    for at in range(1, len(steps)):
-        arc, parent = steps[at]
-        place[at], free[at] = free[parent], free[parent] + 1
-        free[parent] += span[at]
-        here = place[at]
-        table[0, here], table[1, here] = arc, counts[at]
-        table[2, here], table[3, here] = place[parent], here + span[at]
-    last_step = place[last_step.ravel()].reshape(last_step.shape)
-    return reached, table[0], table[1], table[2], table[3], last_step, path_size
+@kernel
+def _place_steps(parent: np.ndarray, place: np.ndarray, span: np.ndarray, free: np.ndarray) -> None:
+    """Starting from ones, write each step's depth-first place and the size of its branch."""
+    for at in range(len(parent) - 1, 0, -1):
+        span[parent[at]] += span[at]
+    place[0] = 0
+    for at in range(1, len(parent)):
+        place[at], free[at] = free[parent[at]], free[parent[at]] + 1
+        free[parent[at]] += span[at]

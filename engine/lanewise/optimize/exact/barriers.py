@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lanewise.access.compiled import compiled, kernel, step
+from lanewise.access.compiled import kernel, step
 from lanewise.access.heap import pop, push
 from lanewise.access.measures import Decay
-from lanewise.optimize.exact.streets import NONE, Streets, spread_times
+from lanewise.optimize.exact.streets import NONE, Streets, find_times
 
 QUEUED, CHANGED, STOPPED = 0, 1, 2  # places in `Search.sizes`
 # As in `OpenTrips`. `most` is the weighted gain with every candidate built.
@@ -74,7 +74,13 @@ def _undo(search: Search, changed: int, stopped: int) -> None:
     search.sizes[QUEUED], search.sizes[CHANGED], search.sizes[STOPPED] = 0, changed, stopped
 
 
-@kernel
+@step
+def _start(search: Search, source: int) -> None:
+    _undo(search, 0, 0)
+    _reach(search, source, 0.0, NONE)
+
+
+@step
 def _carry_on(streets: Streets, search: Search, target: int, deadline: float) -> bool:
     """Say whether the target is reached before the deadline, or scratch space is running out."""
     count, minutes, onward = search.sizes, search.minutes, search.onward
@@ -103,7 +109,7 @@ def _carry_on(streets: Streets, search: Search, target: int, deadline: float) ->
     return False
 
 
-@kernel
+@step
 def _list_needs(streets: Streets, search: Search, target: int, needs: np.ndarray) -> int:
     """Write the columns that the route just found relies on, each once, and return their number."""
     count, arc = 0, search.via[target]
@@ -128,7 +134,7 @@ def _note(needs: np.ndarray, count: int, column: int) -> int:
     return count + (column != NONE)
 
 
-@kernel
+@step
 def _fill_routes(
     streets: Streets,
     search: Search,
@@ -146,8 +152,7 @@ def _fill_routes(
     """
     left, count = 1.0, 0
     while True:
-        _undo(search, 0, 0)
-        _reach(search, source, 0.0, NONE)
+        _start(search, source)
         if not _carry_on(streets, search, target, deadline):
             return deadline, count
         size, sent = _list_needs(streets, search, target, needs), left
@@ -163,7 +168,7 @@ def _fill_routes(
                 count += 1
 
 
-@kernel
+@step
 def _try_opening(
     streets: Streets, search: Search, column: int, target: int, deadline: float
 ) -> None:
@@ -182,7 +187,6 @@ def _try_opening(
         search.closed[column] = True
 
 
-@compiled
 def price_barriers(
     streets: Streets,
     decay: Decay,
@@ -211,49 +215,66 @@ def price_barriers(
         np.empty(size, np.int32),
         np.zeros(3, np.int64),
     )
-    all_open, is_faint = np.ones(len(streets.tail), np.bool_), np.zeros(columns, np.bool_)
-    is_faint[faint] = True
-    needs, filled = np.empty(columns + 1, np.int32), np.empty(columns, np.int32)
     spare, price, prices, total = np.empty(columns), np.empty(columns + 1), np.zeros(columns), 0.0
-    for task in range(len(start) - 1):
-        target = trips[start[task]].target
-        search.onward[:] = np.inf
-        search.onward[target] = 0
-        spread_times(streets, all_open, True, decay.limit, search.onward, search.keys, search.items)
-        for trip in trips[start[task] : start[task + 1]]:
-            for column in range(columns):
-                search.closed[column], search.met[column] = is_faint[column], False
-                spare[column], price[column] = built[column], 0.0
-            source = trip.source
-            time, count = _fill_routes(
-                streets, search, source, target, trip.deadline, spare, needs, filled
-            )
-            most = _worth(decay, search.onward[source] + trip.access) - trip.today
-            sure = _worth(decay, time + trip.access) - trip.today if time < trip.deadline else 0.0
-            if sure < most:
-                if time < trip.deadline:
-                    time -= 1e-9
-                    _undo(search, 0, 0)
-                    _reach(search, source, 0.0, NONE)
-                    _carry_on(streets, search, target, time)
-                for closed in (filled[:count][::-1].copy(), faint):
-                    for column in closed:
-                        if search.met[column]:
-                            _try_opening(streets, search, column, target, time)
-                        else:
-                            search.closed[column] = False
-                _price_stops(streets, search, decay, trip.access, trip.today + sure, price)
-            cost = sure
-            for column in range(columns):
-                cost += price[column] * built[column]
-            if cost < most:
-                for column in range(columns):
-                    prices[column] += trip.weight * price[column]
-            total += trip.weight * (sure if cost < most else most)
+    is_faint, (needs, filled) = np.zeros(columns, bool), np.empty((2, columns + 1), np.int32)
+    is_faint[faint] = True
+    plan, scratch = (built, faint, is_faint), (spare, price, needs, filled)
+    for task in np.split(trips, start[1:-1]):
+        search.onward[:] = find_times(streets, task["target"][0], decay.limit, backward=True)
+        total += _price_trips(streets, search, decay, task, *plan, *scratch, prices)
     return total, prices
 
 
 @kernel
+def _price_trips(
+    streets: Streets,
+    search: Search,
+    decay: Decay,
+    trips: np.ndarray,
+    built: np.ndarray,
+    faint: np.ndarray,
+    is_faint: np.ndarray,
+    spare: np.ndarray,
+    price: np.ndarray,
+    needs: np.ndarray,
+    filled: np.ndarray,
+    prices: np.ndarray,
+) -> float:
+    """Add to `prices` for some trips to one target, and return their `sure`."""
+    columns, total = len(built), 0.0
+    for trip in trips:
+        for column in range(columns):
+            search.closed[column], search.met[column] = is_faint[column], False
+            spare[column], price[column] = built[column], 0.0
+        source, target = trip.source, trip.target
+        time, count = _fill_routes(
+            streets, search, source, target, trip.deadline, spare, needs, filled
+        )
+        most = _worth(decay, search.onward[source] + trip.access) - trip.today
+        sure = _worth(decay, time + trip.access) - trip.today if time < trip.deadline else 0.0
+        if sure < most:
+            if time < trip.deadline:
+                time -= 1e-9
+                _start(search, source)
+                _carry_on(streets, search, target, time)
+            for at in range(count + len(faint)):
+                closed = filled[count - 1 - at] if at < count else faint[at - count]
+                if search.met[closed]:
+                    _try_opening(streets, search, closed, target, time)
+                else:
+                    search.closed[closed] = False
+            _price_stops(streets, search, decay, trip.access, trip.today + sure, price)
+        cost = sure
+        for column in range(columns):
+            cost += price[column] * built[column]
+        if cost < most:
+            for column in range(columns):
+                prices[column] += trip.weight * price[column]
+        total += trip.weight * (sure if cost < most else most)
+    return total
+
+
+@step
 def _price_stops(
     streets: Streets, search: Search, decay: Decay, access: float, worth: float, price: np.ndarray
 ) -> None:

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from lanewise.access.compiled import compiled
-from lanewise.optimize.exact.streets import NONE, Streets
+from lanewise.access.compiled import kernel
+from lanewise.optimize.exact.streets import Streets
 
 TINY = 1e-11
 
 
-@compiled
 def cut_time(
     streets: Streets,
     room: np.ndarray,
@@ -28,15 +27,38 @@ def cut_time(
     """
     tail, head, minutes = streets.tail[arcs], streets.head[arcs], streets.minutes[arcs]
     far, via = np.empty(len(streets.signal)), np.empty(len(streets.signal), np.int32)
-    flow, left = np.zeros(len(arcs)), 1.0
+    _send(tail, head, minutes, room[arcs], source, target, detour, np.zeros(len(arcs)), far, via)
+    saved = np.minimum(far[head], far[target]) - far[tail] - minutes
+    saved[saved <= 1e-8] = 0
+    savings = np.zeros(columns + 1)  # the last stands for NONE
+    for needs in (first, second):
+        np.add.at(savings, needs[arcs], saved)
+    return far[target], savings[:-1]
+
+
+@kernel
+def _send(
+    tail: np.ndarray,
+    head: np.ndarray,
+    minutes: np.ndarray,
+    room: np.ndarray,
+    source: int,
+    target: int,
+    detour: float,
+    flow: np.ndarray,
+    far: np.ndarray,
+    via: np.ndarray,
+) -> None:
+    left = 1.0
     while left > TINY:
-        far[tail], far[head], far[target] = detour, detour, detour
-        far[source], changed = 0.0, True
+        for at in range(len(flow)):
+            far[tail[at]] = far[head[at]] = detour
+        far[target], far[source], changed = detour, 0.0, True
         while changed:
             changed = False
-            for at in range(len(arcs)):
+            for at in range(len(flow)):
                 there = far[tail[at]] + minutes[at]
-                if there < far[head[at]] - 1e-9 and flow[at] < room[arcs[at]] - TINY:
+                if there < far[head[at]] - 1e-9 and flow[at] < room[at] - TINY:
                     far[head[at]], via[head[at]], changed = there, at, True
                 back = far[head[at]] - minutes[at]
                 if flow[at] > TINY and back < far[tail[at]] - 1e-9:
@@ -51,15 +73,6 @@ def cut_time(
                 if sending:
                     flow[at] += sent if forward else -sent
                 else:
-                    sent = min(sent, room[arcs[at]] - flow[at] if forward else flow[at])
+                    sent = min(sent, room[at] - flow[at] if forward else flow[at])
                 node = tail[at] if forward else head[at]
         left -= sent
-
-    time, savings = far[target], np.zeros(columns)
-    for at, arc in enumerate(arcs):
-        saved = min(far[head[at]], time) - far[tail[at]] - minutes[at]
-        if saved > 1e-8:
-            for column in (first[arc], second[arc]):
-                if column != NONE:
-                    savings[column] += saved
-    return time, savings

@@ -1,16 +1,27 @@
 """Listing, from one origin, every set of upgrades that gives a quicker route than its subsets."""
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
-from lanewise.access.compiled import compiled, kernel
+from lanewise.access.compiled import compiled, step
 from lanewise.optimize.exact.streets import NONE, Streets
 
 ONE = np.uint64(1)
 
 
-@kernel
+class _Labels(NamedTuple):
+    sets: np.ndarray
+    spent: np.ndarray  # of each budget
+    node: np.ndarray
+    minutes: np.ndarray
+    before: np.ndarray  # the label that was settled before it at the same node
+    settled: np.ndarray  # labels, in order
+    last: np.ndarray  # by node: its latest label
+
+
+@step
 def _is_beaten(sets: np.ndarray, before: np.ndarray, label: int, needs: np.ndarray) -> int:
     """Return the labels compared, negated if one in this chain needs no more than `needs`."""
     compared = 1
@@ -24,7 +35,7 @@ def _is_beaten(sets: np.ndarray, before: np.ndarray, label: int, needs: np.ndarr
     return compared
 
 
-@kernel
+@step
 def _need(needs: np.ndarray, spent: np.ndarray, column: int, costs: np.ndarray) -> None:
     bit = ONE << np.uint64(column & 63)
     if not needs[column >> 6] & bit:
@@ -33,7 +44,6 @@ def _need(needs: np.ndarray, spent: np.ndarray, column: int, costs: np.ndarray) 
         spent[1] += costs[1, column]
 
 
-@compiled
 def list_labels(
     streets: Streets,
     source: int,
@@ -53,7 +63,24 @@ def list_labels(
     node_of, minutes = np.empty(most_labels, np.int32), np.empty(most_labels)
     before, last = np.empty(most_labels, np.int32), np.full(len(latest), NONE, np.int32)
     sets[0], spent[0], node_of[0] = 0, 0.0, source
-    heap, settled, count, work = [(0.0, 0.0, 0)], [0][:0], 1, 0
+    labels = _Labels(sets, spent, node_of, minutes, before, np.empty(most_labels, np.int32), last)
+    count, work = _settle_labels(streets, latest, costs, budgets, most_work, labels)
+    order = labels.settled[:count]
+    return node_of[order], minutes[order], sets[order], work
+
+
+@compiled
+def _settle_labels(
+    streets: Streets,
+    latest: np.ndarray,
+    costs: np.ndarray,
+    budgets: np.ndarray,
+    most_work: int,
+    labels: _Labels,
+) -> tuple[int, int]:
+    """Return the number of labels settled, and the work done."""
+    sets, spent, node_of, minutes, before, settled, last = labels
+    heap, count, done, work = [(0.0, 0.0, 0)], 1, 0, 0
     while heap and work <= most_work:
         here, _, label = heapq.heappop(heap)
         node = node_of[label]
@@ -62,17 +89,17 @@ def list_labels(
         if compared < 0:
             continue
         minutes[label], before[label], last[node] = here, last[node], label
-        settled.append(label)
+        settled[done], done = label, done + 1
         for arc in range(streets.out_start[node], streets.out_start[node + 1]):
             head, there = streets.head[arc], here + streets.minutes[arc]
             if there >= latest[head]:
                 continue
             for by_signal in range(int(streets.walled[node]), 1 + (streets.signal[node] != NONE)):
-                if count == most_labels:
+                if count == len(sets):
                     work = most_work + 1
                     break
                 needs, cost = sets[count], spent[count]
-                for word in range(words):
+                for word in range(len(needs)):
                     needs[word] = sets[label, word]
                 cost[0], cost[1] = spent[label, 0], spent[label, 1]
                 if streets.project[arc] != NONE:
@@ -89,5 +116,4 @@ def list_labels(
                         node_of[count] = head
                         heapq.heappush(heap, (there, cost[0] + cost[1], count))
                         count += 1
-    order = np.array(settled)
-    return node_of[order], minutes[order], sets[order], work
+    return done, work

@@ -7,7 +7,7 @@ For any prices of 0 or more, the two profits together are at least any plan's ga
 
 import numpy as np
 
-from lanewise.access.compiled import compiled, kernel
+from lanewise.access.compiled import kernel, step
 from lanewise.optimize.exact.ways import Ways
 
 MEMORY = 0.7  # of earlier choices, in the direction of a step
@@ -18,7 +18,7 @@ CHECK_EVERY = 10  # steps
 HORIZON = 4.0  # give up when the target is further than this many checks away
 
 
-@kernel
+@step
 def _choose_ways(ways: Ways, price: np.ndarray, use: np.ndarray, share: float) -> float:
     """Return the trips' profit, and add `share` to the use of the slots that they choose."""
     profit = 0.0
@@ -39,7 +39,7 @@ def _choose_ways(ways: Ways, price: np.ndarray, use: np.ndarray, share: float) -
     return profit
 
 
-@kernel
+@step
 def _balance(
     surplus: np.ndarray,
     give: np.ndarray,
@@ -74,7 +74,6 @@ def _balance(
         built[column] = min(max(surplus[column] * give[column], 0.0), 1.0)
 
 
-@compiled
 def tighten_bound(
     ways: Ways,
     place: np.ndarray,
@@ -93,17 +92,36 @@ def tighten_bound(
     and `built` ends near the relaxation's plan. Return the least bound, and at its prices each
     column's takings and its profit after the limits' rates.
     """
-    columns = len(built)
-    scale = np.empty(len(price))  # prices move in proportion to what their trip can gain
-    for trip in range(len(ways.trip_start) - 1):
-        scale[ways.slot_start[trip] : ways.slot_start[trip + 1]] = ways.gain[ways.trip_start[trip]]
-    takings, asked, active = np.empty(columns), np.empty(columns), np.empty(columns)
-    best, best_takings, best_profit = np.inf, np.zeros(columns), np.zeros(columns)
-    now, profit, stride, checked, last = built.copy(), np.empty(columns), 1.0, np.inf, np.inf
-    for step in range(steps):
-        use *= MEMORY
-        bound = _choose_ways(ways, price, use, 1 - MEMORY)
-        takings[:], asked[:], active[:], norm = 0.0, 0.0, 0.0, 0.0
+    # Prices move in proportion to what their trip can gain.
+    scale = np.repeat(ways.gain[ways.trip_start[:-1]], np.diff(ways.slot_start))
+    takings, profit, now, *scratch = np.zeros((7, len(built)))
+    now[:] = built
+    carried, by_column = (price, use, rates, built), (takings, profit, now, *scratch)
+    best = _descend(ways, place, scale, matrix, room, float(target), steps, carried, by_column)
+    return best, takings, profit
+
+
+@kernel
+def _descend(
+    ways: Ways,
+    place: np.ndarray,
+    scale: np.ndarray,
+    matrix: np.ndarray,
+    room: np.ndarray,
+    target: float,
+    steps: int,
+    carried: tuple[np.ndarray, ...],
+    by_column: tuple[np.ndarray, ...],
+) -> float:
+    price, use, rates, built = carried
+    best_takings, best_profit, now, takings, profit, asked, active = by_column
+    columns, stride, best, checked, last = len(built), 1.0, np.inf, np.inf, np.inf
+    for done in range(steps):
+        for slot in range(len(use)):
+            use[slot] *= MEMORY
+        bound, norm = _choose_ways(ways, price, use, 1 - MEMORY), 0.0
+        for column in range(columns):
+            takings[column] = asked[column] = active[column] = 0.0
         for slot in range(len(price)):
             at = np.uint32(place[slot])  # unsigned, so that no index is checked for wrapping
             excess = use[slot] - now[at]
@@ -112,7 +130,8 @@ def tighten_bound(
             asked[at] += moving * use[slot]
             active[at] += moving
             norm += moving * excess * excess
-        profit[:] = takings
+        for column in range(columns):
+            profit[column] = takings[column]
         for row in range(len(room)):
             bound += rates[row] * room[row]
             for column in range(columns):
@@ -120,14 +139,16 @@ def tighten_bound(
         for column in range(columns):
             bound += max(profit[column], 0.0)
         if bound < best:
-            best, best_takings[:], best_profit[:] = bound, takings, profit
+            best = bound
+            for column in range(columns):
+                best_takings[column], best_profit[column] = takings[column], profit[column]
         if best <= target:
             break
         if bound > last:
             stride *= SHRINK
         last = bound
-        if step % CHECK_EVERY == 0:
-            if step > CHECK_EVERY and (checked - best) * HORIZON < best - target:
+        if done % CHECK_EVERY == 0:
+            if done > CHECK_EVERY and (checked - best) * HORIZON < best - target:
                 break
             checked = best
 
@@ -143,4 +164,4 @@ def tighten_bound(
             price[slot] = max(price[slot] + length * scale[slot] * excess, 0.0)
         for column in range(columns):
             built[column] += 0.2 * (now[column] - built[column])
-    return best, best_takings, best_profit
+    return best

@@ -9,15 +9,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from lanewise.access import utility_kernels as kernels
-from lanewise.access.compiled import compiled
+from lanewise.access.compiled import kernel
 from lanewise.access.trips import TripList
 from lanewise.access.utility import UtilityScorer
-from lanewise.access.utility_routes import ROUTES, Grove
+from lanewise.access.utility_routes import Grove
 from lanewise.optimize.exact.demand import Demand
 from lanewise.optimize.exact.limits import Limits
 from lanewise.optimize.exact.outcome import TooLargeError
 from lanewise.optimize.exact.streets import NONE, list_columns
-from lanewise.optimize.exact.ways import Ways, join_ways
+from lanewise.optimize.exact.ways import Ways, join_ways, pack_ways
 
 MOST_LEVERS = 62  # a subset is the bits of one integer
 MOST_SUBSETS = 300_000  # of one trip
@@ -33,9 +33,13 @@ def list_subsets(
     kept, parts, rows, weights, work = problem.network.mark(problem.kept), [], [], [], 0
     for grove, trip, row, levers in list_levers(demand, origin):
         sets = _list_affordable(limits.matrix[:2, levers], limits.room)
-        upgrades = problem.candidates[levers]
-        ways = _rate_subsets(grove, scorer.rules, kept, trip, upgrades, sets)
-        parts.append(ways._replace(column=levers))
+        best, upgrades = np.empty(len(sets)), problem.candidates[levers]
+        better = np.zeros(len(sets), bool)
+        _rate_subsets(grove, scorer.rules, kept.copy(), trip, upgrades, sets, best, better)
+        order = np.flatnonzero(better)[np.argsort(-best[better], kind="stable")]
+        bits = sets[order, None].view(np.uint64)
+        ways = pack_ways(np.array([0, len(order)]), best[order] - best[0], bits)
+        parts.append(ways._replace(column=levers[ways.column]))
         rows.append(row)
         weights.append(grove.weight[trip])
         work += WORK_PER_SUBSET * len(sets)
@@ -49,9 +53,12 @@ def list_levers(demand: Demand, origin: int) -> Iterator[tuple[Grove, int, int, 
     scorer = problem.scorer.with_trips(TripList(np.full(len(ends), origin), ends, weight))
     assert isinstance(scorer, UtilityScorer)
     kept, column = problem.network.mark(problem.kept), list_columns(problem)
+    scratch = np.empty(scorer.rules.most_levers, np.int32)
     for grove in scorer.groves:
         for trip, place in enumerate(grove.row):
-            levers = np.unique(column[_find_levers(grove, scorer.rules, kept, trip)])
+            flags, last = np.zeros(len(kept), bool), grove.last_step[trip]
+            _flag_levers(last, grove.parent, grove.arc, scorer.rules, kept, scratch, flags)
+            levers = np.sort(column[flags])
             if len(levers := levers[levers != NONE]):
                 yield grove, trip, rows[place], levers
 
@@ -68,45 +75,50 @@ def _list_affordable(costs: np.ndarray, room: np.ndarray) -> np.ndarray:
     return sets
 
 
-@compiled
-def _find_levers(grove: Grove, rules: kernels.Rules, kept: np.ndarray, trip: int) -> np.ndarray:
-    found, levers = [np.int32(0)][:0], np.empty(rules.project_count + 1, np.int32)
-    for step in grove.last_step[trip]:
+@kernel
+def _flag_levers(
+    last_steps: np.ndarray,
+    parent: np.ndarray,
+    arc: np.ndarray,
+    rules: kernels.Rules,
+    kept: np.ndarray,
+    levers: np.ndarray,
+    flags: np.ndarray,
+) -> None:
+    for step in last_steps:
         while step:
-            found.extend(levers[: kernels.list_levers(rules, kept, grove.arc[step], levers)])
-            step = grove.parent[step]
-    return np.array(found, np.int32)
+            for at in range(kernels.list_levers(rules, kept, arc[step], levers)):
+                flags[levers[at]] = True
+            step = parent[step]
 
 
-@compiled
+@kernel
 def _rate_subsets(
     grove: Grove,
     rules: kernels.Rules,
-    kept: np.ndarray,
+    built: np.ndarray,
     trip: int,
     upgrades: np.ndarray,
     sets: np.ndarray,
-) -> Ways:
-    """Return one trip's ways: the sets that are worth more than all of their subsets."""
-    built, utility = kept.copy(), np.empty(ROUTES)
-    best, better = np.empty(len(sets)), np.zeros(len(sets), np.bool_)
-    for at, bits in enumerate(sets):
+    best: np.ndarray,
+    better: np.ndarray,
+) -> None:
+    """Write the most that a trip is worth with any part of each set, and if that takes it all."""
+    for at in range(len(sets)):
         without = -np.inf
-        for bit, upgrade in enumerate(upgrades):
-            built[upgrade] = bits >> bit & 1
-            if built[upgrade]:
-                without = max(without, best[np.searchsorted(sets, bits ^ 1 << bit)])
-        for route in range(ROUTES):
-            utility[route] = kernels.ride_route(grove, rules, built, grove.last_step[trip, route])
-        worth = kernels.choose_route(utility, grove.path_size[trip])
+        for bit in range(len(upgrades)):
+            built[upgrades[bit]] = sets[at] >> bit & 1
+            if built[upgrades[bit]]:
+                low, high, subset = 0, at, sets[at] ^ 1 << bit
+                while sets[low] != subset:  # np.searchsorted takes seconds to compile
+                    middle = (low + high) >> 1
+                    low, high = (middle, high) if sets[middle] <= subset else (low, middle)
+                without = max(without, best[low])
+        last = grove.last_step[trip]
+        routes = (
+            kernels.ride_route(grove, rules, built, last[0]),
+            kernels.ride_route(grove, rules, built, last[1]),
+            kernels.ride_route(grove, rules, built, last[2]),
+        )
+        worth = kernels.choose_route(grove, trip, routes)
         best[at], better[at] = max(worth, without), at > 0 and worth > without
-
-    order = np.flatnonzero(better)
-    order = order[np.argsort(-best[order])]
-    way_start, slots = np.zeros(len(order) + 1, np.int32), [0][:0]
-    for way, row in enumerate(order):
-        slots.extend([bit for bit in range(len(upgrades)) if sets[row] >> bit & 1])
-        way_start[way + 1] = len(slots)
-    starts = np.array([0, len(order)], np.int32), np.array([0, len(upgrades)], np.int32)
-    packed = np.array(slots, np.int32), np.zeros(0, np.int32)
-    return Ways(starts[0], starts[1], best[order] - best[0], way_start, *packed)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lanewise.access.compiled import compiled, kernel
+from lanewise.access.compiled import kernel, step
 
 FREE, OUT, IN = 0, 1, 2  # the states of a column
 RIVALS = 256  # how many better ways are searched for a subset; missing one only costs time
@@ -43,30 +43,36 @@ def join_ways(parts: Sequence[Ways]) -> Ways:
     )
 
 
-@compiled
 def pack_ways(trip_start: np.ndarray, gain: np.ndarray, sets: np.ndarray) -> Ways:
     """Turn sets of columns, as rows of bits, into slots. Each trip's must come best first."""
-    way_start, slot_start = np.zeros(len(gain) + 1, np.int32), np.zeros(len(trip_start), np.int32)
-    slot_of, slots, column = np.full(64 * sets.shape[1], -1), [0][:0], [0][:0]
-    for trip in range(len(trip_start) - 1):
-        for way in range(trip_start[trip], trip_start[trip + 1]):
+    way_start = np.append(0, np.bitwise_count(sets).sum(axis=1, dtype=int).cumsum())
+    slots, column = np.empty((2, way_start[-1]), np.int32)
+    starts = trip_start.astype(np.int32), np.zeros(len(trip_start), np.int32)
+    ways = Ways(*starts, gain, way_start.astype(np.int32), slots, column)
+    _fill_slots(ways, np.ascontiguousarray(sets), np.full(64 * sets.shape[1], -1))
+    return ways._replace(column=column[: ways.slot_start[-1]])
+
+
+@kernel
+def _fill_slots(ways: Ways, sets: np.ndarray, slot_of: np.ndarray) -> None:
+    entries = slots = 0
+    for trip in range(len(ways.trip_start) - 1):
+        for way in range(ways.trip_start[trip], ways.trip_start[trip + 1]):
             for word in range(sets.shape[1]):
                 bits, at = sets[way, word], 64 * word
                 while bits:
                     if bits & np.uint64(1):
-                        if slot_of[at] < slot_start[trip]:
-                            slot_of[at] = len(column)
-                            column.append(at)
-                        slots.append(slot_of[at])
+                        if slot_of[at] < ways.slot_start[trip]:
+                            slot_of[at], ways.column[slots] = slots, at
+                            slots += 1
+                        ways.slots[entries] = slot_of[at]
+                        entries += 1
                     bits, at = bits >> np.uint64(1), at + 1
-            way_start[way + 1] = len(slots)
-        slot_start[trip + 1] = len(column)
-    packed = np.array(slots, np.int32), np.array(column, np.int32)
-    return Ways(trip_start.astype(np.int32), slot_start, gain, way_start, *packed)
+        ways.slot_start[trip + 1] = slots
 
 
-@kernel
-def gain_trip(ways: Ways, trip: int, state: np.ndarray) -> float:
+@step
+def _gain_trip(ways: Ways, trip: int, state: np.ndarray) -> float:
     """Return what a trip gains from the columns that are in."""
     for way in range(ways.trip_start[trip], ways.trip_start[trip + 1]):
         at = ways.way_start[way]
@@ -81,11 +87,10 @@ def gain_trip(ways: Ways, trip: int, state: np.ndarray) -> float:
 def gain_all(ways: Ways, state: np.ndarray) -> float:
     total = 0.0
     for trip in range(len(ways.trip_start) - 1):
-        total += gain_trip(ways, trip, state)
+        total += _gain_trip(ways, trip, state)
     return total
 
 
-@compiled
 def narrow(
     ways: Ways, state: np.ndarray, matrix: np.ndarray, room: np.ndarray
 ) -> tuple[Ways, float, np.ndarray, np.ndarray]:
@@ -93,21 +98,35 @@ def narrow(
 
     Then come the old number of each trip and of each slot that is left.
     """
-    left = Ways(
-        np.zeros_like(ways.trip_start),
-        np.zeros_like(ways.slot_start),
-        np.empty_like(ways.gain),
-        np.zeros_like(ways.way_start),
-        np.empty_like(ways.slots),
-        np.empty_like(ways.column),
-    )
+    left, bits = Ways(*map(np.empty_like, ways)), np.empty(len(ways.gain), np.uint64)
+    left.trip_start[0] = left.slot_start[0] = left.way_start[0] = 0
     old_trip, old_slot = np.empty_like(ways.trip_start), np.empty_like(ways.column)
-    new_slot, needed_by = np.full(len(ways.column), -1), np.full(len(ways.column), -1)
-    bits = np.empty(len(ways.gain), np.uint64)
+    new_slot, needed_by = np.full((2, len(ways.column)), -1)
+    scratch = new_slot, needed_by, bits
+    trips, secured = _narrow(ways, state, matrix, room, left, old_trip, old_slot, *scratch)
+    count, slots = left.trip_start[trips], left.slot_start[trips]
+    sizes = trips + 1, trips + 1, count, count + 1, left.way_start[count], slots
+    trimmed = Ways(*(array[:size].copy() for array, size in zip(left, sizes, strict=True)))
+    return trimmed, secured, old_trip[:trips], old_slot[:slots]
+
+
+@kernel
+def _narrow(
+    ways: Ways,
+    state: np.ndarray,
+    matrix: np.ndarray,
+    room: np.ndarray,
+    left: Ways,
+    old_trip: np.ndarray,
+    old_slot: np.ndarray,
+    new_slot: np.ndarray,
+    needed_by: np.ndarray,
+    bits: np.ndarray,
+) -> tuple[int, float]:
     trips = count = slots = 0
     secured = 0.0
     for trip in range(len(ways.trip_start) - 1):
-        sure, first = gain_trip(ways, trip, state), count
+        sure, first = _gain_trip(ways, trip, state), count
         secured += sure
         for way in range(ways.trip_start[trip], ways.trip_start[trip + 1]):
             if ways.gain[way] <= sure:
@@ -140,18 +159,10 @@ def narrow(
             old_trip[trips] = trip
             trips += 1
             left.trip_start[trips], left.slot_start[trips] = count, slots
-    trimmed = Ways(
-        left.trip_start[: trips + 1].copy(),
-        left.slot_start[: trips + 1].copy(),
-        left.gain[:count].copy(),
-        left.way_start[: count + 1].copy(),
-        left.slots[: left.way_start[count]].copy(),
-        left.column[:slots].copy(),
-    )
-    return trimmed, secured, old_trip[:trips], old_slot[:slots]
+    return trips, secured
 
 
-@kernel
+@step
 def _has_subset(
     ways: Ways,
     bits: np.ndarray,
