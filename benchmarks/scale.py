@@ -32,7 +32,7 @@ def measure(folder: Path, budget: float, seconds: float) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--cities", nargs="+", choices=CITIES, default=list(CITIES))
     args = parser.parse_args()
     toronto, found = load_study("toronto"), {}

@@ -1,6 +1,7 @@
 """Plan quality against time: the grid's and Toronto's best-known plans, and greedy elsewhere."""
 
 import argparse
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
@@ -91,6 +92,7 @@ def measure_toronto(args: argparse.Namespace) -> None:
     print_table(title, header, map(run_budget, args.budgets))
     print(f"\nPeak memory: {common.peak_gigabytes():.2f} GB")
     draw_chart(found)
+    check_records(study)
 
 
 def keep_record(budget: int, result: lanewise.Result) -> None:
@@ -99,6 +101,19 @@ def keep_record(budget: int, result: lanewise.Result) -> None:
     rows = [pd.read_csv(RECORDS)] if RECORDS.exists() else []
     records = pd.concat([*rows, row.set_axis(columns, axis=1)]).sort_values(["budget", "gain"])
     records.drop_duplicates("budget", keep="last").to_csv(RECORDS, index=False)
+
+
+def check_records(study: lanewise.Study) -> None:
+    """Hold the published plans to SciPy's scores and the study's own costs."""
+    rescore, costs = common.prepare_scipy(study), study.projects.set_index("project")["cost"]
+    today, rows = rescore(()), []
+    for record in pd.read_csv(RECORDS).itertuples():
+        projects = record.projects.split()
+        gain, cost = rescore(projects) - today, costs[projects].sum()
+        if abs(gain - record.gain) > 1 or cost > record.budget + 1e-6:
+            sys.exit(f"The record for {record.budget} lane-km gains {gain:,.0f} and costs {cost}.")
+        rows.append((record.budget, len(projects), f"{cost:.2f}", f"{gain / 1e6:.2f}"))
+    print_table("Records, by SciPy", ("Lane-km", "Projects", "Cost", "Gain, millions"), rows)
 
 
 def draw_chart(found: dict[int, list[Run]]) -> None:

@@ -2,8 +2,11 @@ import pytest
 
 import lanewise
 from lanewise import PlanError
-from lanewise.access import compiled
-from lanewise.access.memory import TooManyTripsError
+from lanewise.access import compiled, table_setup
+from lanewise.optimize import greedy
+from lanewise.optimize.augmented.proof import Prover
+from lanewise.optimize.draft import Draft
+from lanewise.optimize.request import pose_problem
 from lanewise.optimize.search import moves, team
 from tests.reference import LOCATION_MEASURES, list_affordable, make_random_study, score_plainly
 
@@ -174,14 +177,25 @@ def test_an_impossible_request_is_explained(options, message):
 
 
 def test_auto_moves_to_a_sample_when_all_trips_do_not_fit(town, monkeypatch):
-    def refuse(*_, **__):
-        raise TooManyTripsError
-
-    monkeypatch.setattr("lanewise.optimize.planning.plan_search", refuse)
+    plain = lanewise.plan(town, 6, method="greedy")
+    whole = Draft(pose_problem(town, 6)).table._grid.cells.nbytes
+    monkeypatch.setattr(table_setup, "count_memory", lambda: whole / 2 / table_setup.MEMORY_SHARE)
+    monkeypatch.setattr(Prover, "solve", lambda *_: None)  # as for any study that large
     found = lanewise.plan(town, 6, iterations=50)
     assert found.method == "knn"
     assert "do not fit" in found.notes[0]
-    assert found.score == lanewise.score(town, found.projects).score > found.baseline
+    assert found.score == lanewise.score(town, found.projects).score
+    assert found.gain > 0.8 * plain.gain
+
+
+def test_hasty_steps_among_many_candidates_fill_the_budget_nearly_as_well(town, monkeypatch):
+    thorough = lanewise.plan(town, 20, method="greedy")
+    monkeypatch.setattr(greedy, "MANY_CANDIDATES", 0)
+    monkeypatch.setattr(greedy, "LEADERS", 5)
+    assert lanewise.plan(town, 20, method="greedy").projects == thorough.projects
+    hasty = lanewise.plan(town, 20, method="search", iterations=0)
+    assert 19 < hasty.cost <= 20
+    assert hasty.gain > 0.9 * thorough.gain
 
 
 def test_a_table_too_large_for_the_machine_is_refused(town, monkeypatch):

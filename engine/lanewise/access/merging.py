@@ -45,7 +45,7 @@ def merge_ends(scorer: TimeScorer, weight: np.ndarray, most: float) -> np.ndarra
 
 def _time_neighbours(scorer: TimeScorer, zones: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """List each zone's nearest, by row, and the most that standing in for it can change a time."""
-    network, furthest = scorer.network, FURTHEST * scorer.decay.limit
+    network, furthest = scorer.shortened, FURTHEST * scorer.decay.limit
     places = network.places[network.zone_node[zones]]
     near = KDTree(places).query(places, np.arange(min(NEIGHBOURS + 1, len(zones))) + 1)[1]
     here, there = np.repeat(zones, near.shape[1]), zones[near.ravel()]

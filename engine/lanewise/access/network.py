@@ -45,7 +45,6 @@ class Network:
     minutes: np.ndarray
     project: np.ndarray  # the project that an arc needs, or NO_PROJECT
     link: np.ndarray  # the arc's row in the study's links
-    arcs_out: Lists  # by node
     project_arcs: Lists
     project_nodes: Lists
     has_signal: np.ndarray
@@ -163,7 +162,6 @@ def build_network(study: Study) -> Network:
         minutes=links["minutes"].to_numpy()[link],
         project=project.astype(np.int32),
         link=link,
-        arcs_out=group_items(tail, np.arange(len(tail)), nodes),
         project_arcs=group_items(project[upgraded], upgraded, projects),
         project_nodes=group_items(toucher, touched, projects),
         has_signal=study.nodes["signal"].to_numpy() == 1,

@@ -11,6 +11,7 @@ from lanewise.access.blocks import EMPTY, locate_items, look_up, pack_blocks
 from lanewise.access.lanes import LANES
 from lanewise.access.measures import ROUNDING_MINUTES, Decay
 from lanewise.access.network import Lists, Network, group_items
+from lanewise.access.shortcuts import take_shortcuts
 from lanewise.access.table import TimeTable
 from lanewise.access.ticks import Ticks
 from lanewise.access.trips import AllPairs, TripList, Trips, list_ends
@@ -35,7 +36,7 @@ class Table(Protocol):
         """Give up the right to undo the additions so far, which frees their memory."""
 
     def find_touched(self) -> np.ndarray:
-        """Flag the upgrades whose gain the last addition may have changed."""
+        """Flag the candidates whose gain the last addition may have changed."""
 
 
 class Scorer(Protocol):
@@ -70,7 +71,8 @@ class TimeScorer:
         self.network, self.trips, self.decay = network, trips, decay
         destinations = list_ends(trips)[1]
         self._zones = pack_blocks(destinations, network.places[network.zone_node[destinations]])
-        self._clock = clock = Ticks(network, decay.limit, np.uint32)
+        self.shortened = take_shortcuts(network)
+        self._clock = clock = Ticks(self.shortened, decay.limit, np.uint32)
         self._targets = spread.Targets(
             look_up(network.zone_node, self._zones, empty=EMPTY),
             look_up(clock.limit - clock.zones, self._zones, empty=0),
@@ -80,7 +82,7 @@ class TimeScorer:
         return TimeScorer(self.network, trips, self.decay)
 
     def open_table(self, built: np.ndarray, candidates: np.ndarray) -> TimeTable:
-        return TimeTable(self.network, self.trips, self.decay, built, candidates)
+        return TimeTable(self.shortened, self.trips, self.decay, built, candidates)
 
     def score(self, built: np.ndarray) -> float:
         return weigh_zones(self.trips, self.score_zones(built))
@@ -134,7 +136,7 @@ class TimeScorer:
         return by_block, self.network.zone_node[self.trips.origin], place
 
     def _search(self, built: np.ndarray, read: Callable[[spread.Search], Outcome]) -> list[Outcome]:
-        streets = spread.open_streets(self.network, built, self._clock.arcs, self._clock.limit)
+        streets = spread.open_streets(self.shortened, built, self._clock.arcs, self._clock.limit)
         return spread.search_blocks(streets, self._targets, read)
 
 

@@ -60,7 +60,7 @@ def narrow_grid(grid: Grid, nodes: np.ndarray) -> Grid:
 
     column_node = np.vstack([grid.column_node[:destinations], blocks])
     sizes = (origins, destinations, grid.limit)
-    small = Grid(cells, tile_of, node_row, node_column, column_node, *sizes)
+    small = Grid(cells, tile_of, (tile_of > 0).T.copy(), node_row, node_column, column_node, *sizes)
     _copy_times(grid, small, grid.node_row[nodes], grid.node_column[nodes])
     return small
 

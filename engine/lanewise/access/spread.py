@@ -224,6 +224,6 @@ def find_tiles(
                 top = tile_of[row_block, block]
                 if len(cells) == 0:
                     tile_of[row_block, block] = 1
-                else:
+                elif top:
                     store(cells, top + lane, larger(left, load(cells, top + lane)))
                     store(cells, top + LANES, larger(left, load(cells, top + LANES)))

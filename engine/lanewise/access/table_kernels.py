@@ -37,6 +37,7 @@ class Grid(NamedTuple):
 
     cells: np.ndarray
     tile_of: np.ndarray  # by row block and column block: the tile's first row in `cells`
+    has_tile: np.ndarray  # by column block and row block, to be read along the other axis
     node_row: np.ndarray
     node_column: np.ndarray
     column_node: np.ndarray
@@ -84,6 +85,8 @@ class Scratch(NamedTuple):
     was_open: np.ndarray
     is_open: np.ndarray
     between: np.ndarray  # ticks from leaving one stop to arriving at another, flattened
+    near_rows: np.ndarray  # by block: whether it has a tile with any stop
+    near_columns: np.ndarray
     blocks: np.ndarray  # the column blocks that the stops reach
     onward: np.ndarray  # by listed block and stop: ticks left, where that is news
     onward_peak: np.ndarray
@@ -149,13 +152,32 @@ def _close_stops(grid: Grid, works: Works, group: np.ndarray, scratch: Scratch) 
 
 
 @step
+def _flag_near(grid: Grid, scratch: Scratch, stops: int, rows: int, columns: int) -> None:
+    """Flag the blocks worth a look, so that a region's far parts cost next to nothing."""
+    near_rows, near_columns, last = scratch.near_rows, scratch.near_columns, -1
+    for at in range(rows):
+        near_rows[at] = False
+    for at in range(columns):
+        near_columns[at] = False
+    for i in range(stops):
+        block = grid.node_row[scratch.node[i]] // LANES
+        if block != last:
+            into, onward = grid.has_tile[scratch.column[i] // LANES], grid.tile_of[block]
+            for at in range(rows):
+                near_rows[at] |= into[at]
+            for at in range(columns):
+                near_columns[at] |= onward[at] > 0
+            last = block
+
+
+@step
 def _look_onward(grid: Grid, scratch: Scratch, stops: int, column_blocks: int) -> int:
     """Work out the new times from each stop, and return how many column blocks they change."""
     cells, arrivals, listed = grid.cells, scratch.vectors, 0
     nothing = fill(cells, 0)
     for block in range(column_blocks):
         reaching = 0
-        for j in range(stops):
+        for j in range(stops if scratch.near_columns[block] else 0):
             row_block, row = divmod(grid.node_row[scratch.node[j]], LANES)
             left = load(cells, grid.tile_of[row_block, block] + row)
             if any_above(left, nothing):
@@ -186,7 +208,7 @@ def _look_onward(grid: Grid, scratch: Scratch, stops: int, column_blocks: int) -
 def _find_entries(grid: Grid, scratch: Scratch, stops: int, row_block: int) -> int:
     """List the stops where a block's rows would first join the group, and return how many."""
     cells, lefts, reached = grid.cells, scratch.vectors, 0
-    for i in range(stops):
+    for i in range(stops if scratch.near_rows[row_block] else 0):
         block, lane = divmod(scratch.column[i], LANES)
         top = grid.tile_of[row_block, block]
         if cells[top + LANES, lane] > 0 and scratch.is_open[i]:
@@ -260,6 +282,7 @@ def price_groups(
     """Write the gain of each group of upgrades, leaving the table as it is."""
     for group in range(len(gains)):
         stops = _close_stops(grid, works, members[start[group] : start[group + 1]], scratch)
+        _flag_near(grid, scratch, stops, grid.origin_blocks, grid.destination_blocks)
         listed, gain = _look_onward(grid, scratch, stops, grid.destination_blocks), 0.0
         for row_block in range(grid.origin_blocks if listed else 0):
             entries = _find_entries(grid, scratch, stops, row_block)
@@ -310,7 +333,8 @@ def build_group(
     """Build a group of upgrades, and return its gain and the new length of the undo log."""
     cells, offered, gain = grid.cells, scratch.vectors, 0.0
     stops = _close_stops(grid, works, group, scratch)
-    listed = _look_onward(grid, scratch, stops, grid.tile_of.shape[1])
+    _flag_near(grid, scratch, stops, len(grid.tile_of), len(grid.has_tile))
+    listed = _look_onward(grid, scratch, stops, len(grid.has_tile))
     for row_block in range(len(grid.tile_of)):
         entries = _find_entries(grid, scratch, stops, row_block)
         for at in range(listed if entries else 0):

@@ -7,6 +7,10 @@ from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Found, Problem
 from lanewise.optimize.watch import Watch
 
+MANY_CANDIDATES = 3000
+LEADERS = 300  # whose prices a hasty step keeps up to date
+HASTY_STEPS = 50  # between thorough ones
+
 
 def plan_greedy(problem: Problem, watch: Watch, *, per_cost: bool = True) -> Found:
     """Add the affordable upgrade with the best gain per cost, or gain, until none gains."""
@@ -29,14 +33,21 @@ def grow_greedily(
     """Fill a draft, and return each candidate's gain per share of the budget when last priced.
 
     Gains can rise as a plan grows, so every gain that a step may have changed is priced again.
+    Among many candidates, and unless this is the `whole_job`, most steps price only the leaders.
     Once the time is up, the rest of the budget is spent on the prices last seen.
     """
     problem, candidates = draft.problem, draft.problem.candidates
     singles = candidates[:, None]
     shares = draft.share_groups(singles)
     gains, stale = draft.price(singles.tolist()), np.zeros(len(singles), bool)
+    in_a_row = HASTY_STEPS if len(singles) > MANY_CANDIDATES and not whole_job else 0
+    hasty_steps = 0
     while not (watch.expired() and watch.stopped == "cancelled"):
         rows = np.flatnonzero(draft.flag_affordable(singles))
+        if is_hasty := hasty_steps > 0 and len(rows) > LEADERS:
+            leading = np.isin(candidates[rows], _list_beside(problem, draft.stack[-1]))
+            leading[np.argpartition(-gains[rows] / shares[rows], LEADERS)[:LEADERS]] = True
+            rows = rows[leading]
         if not watch.expired():
             repriced = rows[stale[rows]]
             gains[repriced], stale[repriced] = draft.price(singles[repriced].tolist()), False
@@ -44,9 +55,18 @@ def grow_greedily(
         ranked = rows[np.argsort(-merits, kind="stable")]
         best = next((row for row in ranked if draft.fits(singles[row].tolist())), None)
         if best is None or gains[best] <= 0:
-            break
+            if not is_hasty:
+                break
+            hasty_steps = 0
+            continue
+        hasty_steps = hasty_steps - 1 if is_hasty else in_a_row
         draft.add(singles[best].tolist())
         stale |= draft.table.find_touched()[candidates]
         done = problem.spend(draft.plan)[0] / (problem.budget or 1) if whole_job else 0
         watch.report("Adding the best projects", fraction=done, best=draft.plan)
     return gains / shares
+
+
+def _list_beside(problem: Problem, upgrade: int) -> list[int]:
+    network = problem.network
+    return list(network.touching[upgrade]) if upgrade < network.project_count else []

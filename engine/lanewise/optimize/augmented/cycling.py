@@ -16,7 +16,7 @@ from lanewise.optimize.augmented.proof import Prover, embed_regression
 from lanewise.optimize.augmented.regression import Regression
 from lanewise.optimize.augmented.sampling import Sampling
 from lanewise.optimize.problem import Found, Problem, Upgrades
-from lanewise.optimize.search import plan_search
+from lanewise.optimize.search import plan_search, search_within_memory
 from lanewise.optimize.watch import Watch
 
 
@@ -113,7 +113,7 @@ class CyclingProblem(LeaderProblem[np.ndarray]):
         plan, proven = self._prover.solve(sampled, watch) or (None, False)
         if plan is None or not (proven or watch.expired()):
             starts = [*self._starts, *([] if plan is None else [plan])]
-            plan = plan_search(
+            plan = search_within_memory(
                 sampled, watch, seed=self._seed, iterations=self._iterations, starts=starts
             ).upgrades
         return sampled.network.mark(plan), proven

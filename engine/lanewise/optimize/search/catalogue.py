@@ -6,7 +6,7 @@ import numpy as np
 
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Problem, Upgrades
-from lanewise.optimize.search.moves import FADING
+from lanewise.optimize.search.moves import fade
 
 LONGEST = 10  # upgrades in a group
 MOST_STOPS = 120  # nodes in a group of several: pricing grows with their cube
@@ -58,7 +58,7 @@ class Catalogue:
         return np.array(rows, int)
 
     def remember(self, rows: np.ndarray, merits: np.ndarray) -> None:
-        self.hope[rows] = np.maximum(merits, self.hope[rows] + FADING * (merits - self.hope[rows]))
+        self.hope[rows] = fade(self.hope[rows], merits)
 
     def price(self, draft: Draft, rows: np.ndarray) -> None:
         gains = draft.price([self.groups[row] for row in rows.tolist()])

@@ -21,6 +21,8 @@ FEWEST_UPGRADES = 8  # on the lowest rung
 STEP = (1.25, 1.6)  # from one rung's budget to the next
 CLIMBING_SHARE = 0.75  # of the time left; the rest goes to the best plan
 OPENING_SHARE = 0.1  # goes to the first plan, in case no climb ends in time
+LARGE_PLAN = 200  # upgrades; a climb to more spends minutes rebuilding what greedy has
+LARGE_OPENING = 40  # moves for each of them, before any climb
 PATIENCE = 150  # moves without a better plan, for each candidate, after which a climber is done
 
 
@@ -51,7 +53,9 @@ class Climber:
         walker, records, length = self.walker, self.records, FIRST_RUNG
         for start in starts:
             records.enter(walker.take_up(start, self.problem))
-        self._anneal(records.best.plan, 1, length, OPENING_SHARE)
+        size = len(records.best.plan - self.footing)
+        opening = (LARGE_OPENING * size, 1) if size > LARGE_PLAN else (length, OPENING_SHARE)
+        self._anneal(records.best.plan, 1, *opening)
         patience = FIRST_RUNG + PATIENCE * len(self.problem.candidates)
         record, record_at = records.best, 0
         while self._find_used() < 1 and walker.moves - record_at <= max(patience, record_at):

@@ -75,6 +75,12 @@ make_moves_compiled = compiled(make_moves)
 
 
 @register_jitable
+def fade(hope: Any, merit: Any) -> Any:
+    """Let a hope rise to a new merit at once, but sink towards it only slowly."""
+    return np.maximum(merit, hope + FADING * (merit - hope))
+
+
+@register_jitable
 def hold(table: Any, menu: Menu, walk: Walk, items: np.ndarray) -> None:
     """Make the table hold exactly these, taking back as little as the stack allows."""
     wanted, height, top = np.zeros(len(walk.built), np.bool_), 0, walk.height[0]
@@ -126,9 +132,7 @@ def _recreate(
             if row < 0 or fresh[row]:
                 break
             merits[row] = price_group(table, _list_upgrades(menu, row)) / shares[row]
-            menu.hope[row] = max(
-                merits[row], menu.hope[row] + FADING * (merits[row] - menu.hope[row])
-            )
+            menu.hope[row] = fade(menu.hope[row], merits[row])
             fresh[row] = True
         short = is_short(ledger, spent)
         if row < 0 or (merits[row] <= 0 and not short):

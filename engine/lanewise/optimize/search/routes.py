@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from lanewise.access.compiled import compiled
 from lanewise.access.network import NO_PROJECT
+from lanewise.access.shortcuts import take_shortcuts
 from lanewise.access.trips import AllPairs
 from lanewise.optimize.problem import Problem, Upgrades
 
@@ -16,7 +17,7 @@ def find_missing_groups(
     problem: Problem, plan: Upgrades, rng: np.random.Generator, *, destinations: int
 ) -> list[tuple[int, ...]]:
     """Draw trips by weight, route them with a toll on what is unbuilt, and list what each lacks."""
-    network, limit = problem.network, problem.study.settings.minutes
+    network, limit = take_shortcuts(problem.network), problem.study.settings.minutes
     built, allowed = network.mark(plan), network.mark(problem.candidates)
     price = np.where(built, 0, np.where(allowed, network.cost, np.inf))
     projects, crossable = network.project_count, network.crossable(built)

@@ -1,0 +1,92 @@
+"""Bypassing the crossings that no plan changes, so that a search has far fewer to visit."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from lanewise.access.network import NO_PROJECT, Network, group_items
+
+MOST_WAYS = 64  # through a crossing, as arcs in times arcs out; more measured no faster
+ROUNDS = 8
+NO_LINK = -1
+
+Arcs = tuple[np.ndarray, np.ndarray, np.ndarray]  # tail, head, minutes
+
+_shortened: WeakKeyDictionary[Network, Network] = WeakKeyDictionary()
+
+
+def take_shortcuts(network: Network) -> Network:
+    """Return fewer arcs with the same times, under any plan, among zones and upgrades.
+
+    Nodes keep their numbers. A shortcut is no one link, so its `link` is NO_LINK.
+    """
+    if NO_LINK in network.link:
+        return network
+    if network not in _shortened:
+        _shortened[network] = _shorten(network)
+    return _shortened[network]
+
+
+def _shorten(network: Network) -> Network:
+    plain = network.crossable(network.mark()) & (np.diff(network.blockers.start) == 0)
+    plain[network.zone_node] = False
+    calm = network.project == NO_PROJECT
+    arcs = _keep_shortest(network.tail[calm], network.head[calm], network.minutes[calm])
+    rng = np.random.default_rng(0)
+    for _ in range(ROUNDS):
+        arcs = _bypass(arcs, _choose_apart(arcs, plain, rng))
+
+    labels = (np.full(len(arcs[0]), label, np.int32) for label in (NO_PROJECT, NO_LINK))
+    fields = ("tail", "head", "minutes", "project", "link")
+    columns = {
+        field: np.concatenate([new, getattr(network, field)[~calm]])
+        for field, new in zip(fields, (*arcs, *labels), strict=True)
+    }
+    order = np.argsort(columns["head"], kind="stable")
+    tail, head, minutes, project, link = (columns[field][order] for field in fields)
+    upgraded = np.flatnonzero(project != NO_PROJECT)
+    return replace(
+        network,
+        tail=tail,
+        head=head,
+        minutes=minutes,
+        project=project,
+        link=link,
+        project_arcs=group_items(project[upgraded], upgraded, network.project_count),
+    )
+
+
+def _choose_apart(arcs: Arcs, plain: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Flag crossings with few ways through, of which no two are neighbours."""
+    tail, head, _ = arcs
+    ways = np.bincount(tail, minlength=len(plain)) * np.bincount(head, minlength=len(plain))
+    chosen, rank = plain & (ways <= MOST_WAYS), ways + rng.random(len(plain))
+    both = chosen[tail] & chosen[head]
+    chosen[np.where(rank[tail] > rank[head], tail, head)[both]] = False
+    return chosen
+
+
+def _bypass(arcs: Arcs, chosen: np.ndarray) -> Arcs:
+    """Join each arc out of a chosen crossing to each arc into it. Arcs are sorted by head."""
+    tail, head, minutes = arcs
+    count = np.bincount(head, minlength=len(chosen))
+    leaving = np.flatnonzero(chosen[tail])
+    ways, last = count[tail[leaving]], np.cumsum(count)[tail[leaving]]
+    second = np.repeat(leaving, ways)
+    first = np.repeat(last - np.cumsum(ways), ways) + np.arange(len(second))
+    rest = ~(chosen[tail] | chosen[head])
+    return _keep_shortest(
+        np.concatenate([tail[rest], tail[first]]),
+        np.concatenate([head[rest], head[second]]),
+        np.concatenate([minutes[rest], minutes[first] + minutes[second]]),
+    )
+
+
+def _keep_shortest(tail: np.ndarray, head: np.ndarray, minutes: np.ndarray) -> Arcs:
+    """Sort by head, and drop loops and all but the shortest of parallel arcs."""
+    pair = head.astype(np.int64) << 32 | tail
+    order = np.flatnonzero(tail != head)
+    order = order[np.argsort(pair[order], kind="stable")]
+    starts = np.flatnonzero(np.diff(pair[order], prepend=-1))
+    return tail[order[starts]], head[order[starts]], np.minimum.reduceat(minutes[order], starts)
