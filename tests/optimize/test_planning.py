@@ -8,6 +8,7 @@ from lanewise.optimize.augmented.proof import Prover
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.request import pose_problem
 from lanewise.optimize.search import moves, team
+from lanewise.optimize.watch import Watch
 from tests.reference import LOCATION_MEASURES, list_affordable, make_random_study, score_plainly
 
 HEURISTICS = ("greedy", "greedy-gain", "search")
@@ -188,14 +189,20 @@ def test_auto_moves_to_a_sample_when_all_trips_do_not_fit(town, monkeypatch):
     assert found.gain > 0.8 * plain.gain
 
 
-def test_hasty_steps_among_many_candidates_fill_the_budget_nearly_as_well(town, monkeypatch):
-    thorough = lanewise.plan(town, 20, method="greedy")
-    monkeypatch.setattr(greedy, "MANY_CANDIDATES", 0)
+def test_hasty_steps_price_less_and_still_spend_the_budget(town, monkeypatch):
+    def grow(**how):
+        draft, priced = Draft(pose_problem(town, 20)), []
+        price = draft.price
+        draft.price = lambda groups: priced.extend(groups) or price(groups)
+        greedy.grow_greedily(draft, Watch(), **how)
+        assert 19 < draft.problem.spend(draft.plan)[0] <= 20
+        return draft.plan, len(priced)
+
+    thorough = grow()
+    monkeypatch.setattr(greedy, "THOROUGH_PRICINGS", 0)
     monkeypatch.setattr(greedy, "LEADERS", 5)
-    assert lanewise.plan(town, 20, method="greedy").projects == thorough.projects
-    hasty = lanewise.plan(town, 20, method="search", iterations=0)
-    assert 19 < hasty.cost <= 20
-    assert hasty.gain > 0.9 * thorough.gain
+    assert grow(whole_job=True) == thorough
+    assert grow()[1] < thorough[1] / 2
 
 
 def test_a_table_too_large_for_the_machine_is_refused(town, monkeypatch):

@@ -60,9 +60,15 @@ def score(
 
 def score_upgrades(study: Study, upgrades: Iterable[int]) -> Score:
     """Score a plan that is given by upgrade numbers."""
-    scorer, today = prepare_scorer(study), _score_today(study)
-    network, built = scorer.network, scorer.network.mark(upgrades)
-    planned = scorer.score_zones(built) if built.any() else today
+    scorer, today = prepare_scorer(study), score_today(study)
+    built = scorer.network.mark(upgrades)
+    return sum_up(study, built, today, scorer.score_zones(built) if built.any() else today)
+
+
+def sum_up(study: Study, built: np.ndarray, today: np.ndarray, planned: np.ndarray) -> Score:
+    """Make a plan's score from what is in reach from each zone, without and with it."""
+    scorer = prepare_scorer(study)
+    network = scorer.network
     plan, spent = network.name_upgrades(np.flatnonzero(built)), network.cost * built
     return Score(
         projects=plan.projects,
@@ -98,7 +104,8 @@ def list_ids(ids: Iterable[object]) -> tuple[str, ...]:
     return (ids,) if isinstance(ids, str) else tuple(map(str, ids))
 
 
-def _score_today(study: Study) -> np.ndarray:
+def score_today(study: Study) -> np.ndarray:
+    """Return what is in reach from each zone with nothing built."""
     if study not in _todays:
         scorer = prepare_scorer(study)
         _todays[study] = scorer.score_zones(scorer.network.mark())

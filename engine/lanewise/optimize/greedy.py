@@ -7,7 +7,7 @@ from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Found, Problem
 from lanewise.optimize.watch import Watch
 
-MANY_CANDIDATES = 3000
+THOROUGH_PRICINGS = 120_000  # a few seconds' worth, which only a region's plan exceeds
 LEADERS = 300  # whose prices a hasty step keeps up to date
 HASTY_STEPS = 50  # between thorough ones
 
@@ -33,15 +33,14 @@ def grow_greedily(
     """Fill a draft, and return each candidate's gain per share of the budget when last priced.
 
     Gains can rise as a plan grows, so every gain that a step may have changed is priced again.
-    Among many candidates, and unless this is the `whole_job`, most steps price only the leaders.
+    If that goes on long and is not the `whole_job`, most later steps price only the leaders.
     Once the time is up, the rest of the budget is spent on the prices last seen.
     """
     problem, candidates = draft.problem, draft.problem.candidates
     singles = candidates[:, None]
     shares = draft.share_groups(singles)
     gains, stale = draft.price(singles.tolist()), np.zeros(len(singles), bool)
-    in_a_row = HASTY_STEPS if len(singles) > MANY_CANDIDATES and not whole_job else 0
-    hasty_steps = 0
+    hasty_steps = priced = 0
     while not (watch.expired() and watch.stopped == "cancelled"):
         rows = np.flatnonzero(draft.flag_affordable(singles))
         if is_hasty := hasty_steps > 0 and len(rows) > LEADERS:
@@ -51,6 +50,7 @@ def grow_greedily(
         if not watch.expired():
             repriced = rows[stale[rows]]
             gains[repriced], stale[repriced] = draft.price(singles[repriced].tolist()), False
+            priced += len(repriced)
         merits = gains[rows] / draft.share_groups(singles[rows]) if per_cost else gains[rows]
         ranked = rows[np.argsort(-merits, kind="stable")]
         best = next((row for row in ranked if draft.fits(singles[row].tolist())), None)
@@ -59,7 +59,8 @@ def grow_greedily(
                 break
             hasty_steps = 0
             continue
-        hasty_steps = hasty_steps - 1 if is_hasty else in_a_row
+        if priced > THOROUGH_PRICINGS and not whole_job:
+            hasty_steps = hasty_steps - 1 if is_hasty else HASTY_STEPS
         draft.add(singles[best].tolist())
         stale |= draft.table.find_touched()[candidates]
         done = problem.spend(draft.plan)[0] / (problem.budget or 1) if whole_job else 0

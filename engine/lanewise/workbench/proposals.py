@@ -8,12 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lanewise.access import Score, prepare_scorer
-from lanewise.access.headline import write_headline
-from lanewise.access.scorer import weigh_zones
-from lanewise.access.scoring import list_ids, score_upgrades
+from lanewise.access.scoring import list_ids, score_today, sum_up
 from lanewise.errors import PlanError
 from lanewise.study import Plan, Study
 from lanewise.workbench.edits import Applied, Edit, Edited, apply_edits, read_edit
@@ -134,25 +131,16 @@ def _key(built: np.ndarray) -> tuple[int, ...]:
 @remember(32)
 def _score_zones(study: Study, edits: tuple[Edit, ...], upgrades: tuple[int, ...]) -> np.ndarray:
     if not edits and not upgrades:
-        return score_upgrades(study, ()).zones["today"].to_numpy()
+        return score_today(study)
     scorer = prepare_scorer(apply_edits(study, edits).study)
     return scorer.score_zones(scorer.network.mark(upgrades))
 
 
 def _sum_up(study: Study, edited: Edited, built: np.ndarray, planned: np.ndarray) -> ProposalScore:
-    scorer, today = prepare_scorer(edited.study), _score_zones(study, (), ())
-    network, upgrades = scorer.network, _key(built)
-    plan, spent = network.name_upgrades(upgrades), network.cost * built
+    scored = sum_up(edited.study, built, score_today(study), planned)
     return ProposalScore(
-        projects=plan.projects,
-        signals=plan.signals,
-        cost=round(float(spent[: network.project_count].sum()) + edited.cost, 9),
-        signal_cost=round(float(spent[network.project_count :].sum()), 9),
-        baseline=weigh_zones(scorer.trips, today),
-        score=weigh_zones(scorer.trips, planned),
-        headline=write_headline(study, scorer.trips, today, planned),
-        zones=pd.DataFrame({"zone": study.zones["zone"], "today": today, "planned": planned}),
+        **{**vars(scored), "cost": round(scored.cost + edited.cost, 9)},
         edits=edited.edits,
         applied=edited.applied,
-        sites=len(network.find_sites(upgrades)),
+        sites=len(prepare_scorer(edited.study).network.find_sites(_key(built))),
     )
