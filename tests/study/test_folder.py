@@ -149,3 +149,32 @@ def test_a_save_that_is_cut_short_leaves_a_whole_study(folder, monkeypatch):
         lanewise.save(study, folder)
     loaded = lanewise.load(folder)
     assert (loaded.settings.name, loaded.projects["cost"].tolist()) == ("New", [9])
+
+
+@pytest.mark.parametrize(
+    ("shape", "message"),
+    [("POINT (500000 5500000)", "is not in degrees"), ("CIRCULARSTRING (0 0, 1 1, 2 0)", "curves")],
+)
+def test_a_shape_that_cannot_be_mapped_is_named(folder, shape, message):
+    (folder / "zones.csv").write_text(f'zone,node,jobs,geometry\nw,01,1,\ne,03,2,"{shape}"\n')
+    with pytest.raises(StudyError, match=f"zones.csv, row 3, field 'geometry'.*{message}"):
+        lanewise.load(folder)
+
+
+def test_the_same_settings_give_the_same_study_back(folder):
+    study = lanewise.load(folder)
+    linear = study.with_settings(measure="linear")
+    assert study.with_settings(minutes=5).settings.measure == "cutoff"
+    assert study.with_settings(measure="linear") is linear
+
+
+def test_the_digest_does_not_depend_on_the_systems_line_ending(folder, monkeypatch):
+    digest = lanewise.load(folder).digest
+    monkeypatch.setattr("os.linesep", "\r\n")
+    assert lanewise.load(folder).digest == digest
+
+
+def test_an_id_matches_however_its_accents_are_stored(folder):
+    (folder / "zones.csv").write_text("zone,node\nSüd,01\nOst,03\n", "utf-8")
+    (folder / "trips.csv").write_text("origin,destination,weight\nSu\u0308d,Ost,1\n", "utf-8")
+    assert lanewise.load(folder).trips["origin"].tolist() == ["Süd"]

@@ -19,6 +19,12 @@ from lanewise.study.text import decode_text
         ("cp932", "新宿区,渋谷センター街,中央通り,青山通り"),
         ("gbk", "朝阳区,海淀区,人民大道,中山北路,长安街"),
         ("cp949", "강남구,종로구,세종대로,테헤란로"),
+        ("cp1257", "Rīga,Ķengarags,Šiauliai"),
+        ("gbk", "东城,西城"),
+        ("gbk", "人民路,解放路"),
+        ("big5", "中正區,大安區"),
+        ("cp932", "新宿,渋谷"),
+        ("cp949", "강남구"),
     ],
 )
 def test_legacy_code_pages(page, names):

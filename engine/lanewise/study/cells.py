@@ -1,6 +1,7 @@
 """Numbers, yes-or-no answers and ids, as spreadsheets and people write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -22,6 +23,8 @@ NO = frozenset({"false", "no", "n", "f", "falsch", "nein", "faux", "non", "não"
 
 def spell_number(cell: str, decimal: str) -> str | None:
     """Rewrite "1 234,5" as "1234.5" given the decimal mark, or return None if it is no number."""
+    if cell.isascii() and cell.isdecimal():
+        return cell
     text = SPACED_GROUPS.sub("", UNITS.sub("", cell.lstrip("'")).translate(WIDE_DIGITS))
     if not (POINT_NUMBER if decimal == "." else COMMA_NUMBER).fullmatch(text):
         return None
@@ -31,7 +34,7 @@ def spell_number(cell: str, decimal: str) -> str | None:
 
 def is_number(cell: str) -> bool:
     """Say whether the cell is a number with either decimal mark."""
-    return bool(spell_number(cell, ".") or spell_number(cell, ","))
+    return bool(PLAIN_NUMBER.fullmatch(cell) or spell_number(cell, ".") or spell_number(cell, ","))
 
 
 def detect_decimal(cells: Iterable[str]) -> str | None:
@@ -48,10 +51,12 @@ def detect_decimal(cells: Iterable[str]) -> str | None:
 def loosen_id(cell: str) -> str:
     """Reduce an id to what survives a spreadsheet, so that 013, 13.0 and 13 compare equal."""
     text = cell.lstrip("'")
+    if text.isdecimal():
+        return text.lstrip("0") or "0"
     if re.fullmatch(r"\d{1,3}([,. \xa0\u202f'’]\d{3})+([.,]0{1,2})?", text):
         text = re.sub(r"\D", "", re.sub(r"[.,]0{1,2}$", "", text))
     whole = re.fullmatch(r"0*(\d+)([.,]0+)?", text)
-    return whole[1] if whole else text.casefold()
+    return whole[1] if whole else unicodedata.normalize("NFC", text).casefold()
 
 
 def loosen_name(name: str) -> str:

@@ -126,6 +126,16 @@ def list_opportunities(zones: pd.DataFrame) -> list[str]:
     return usable
 
 
+def read_wkt(file: str, text: pd.Series) -> np.ndarray:
+    """Return each cell's shape, or None where it is not WKT."""
+    try:
+        return shapely.from_wkt(text.to_numpy(dtype=object), on_invalid="ignore")
+    except NotImplementedError:
+        curved = text.str.contains("curve|circular|surface", case=False)
+        _refuse(file, text, curved, "{} has curves. Export it with straight segments.")
+        raise
+
+
 def _check_column(file: str, cells: pd.Series, column: Column) -> pd.Series:
     if column.kind in ("number", "whole", "flag"):
         return _check_numbers(file, cells, column)
@@ -140,11 +150,16 @@ def _check_column(file: str, cells: pd.Series, column: Column) -> pd.Series:
         _refuse_rounded_ids(file, text, repeated)
         _refuse(file, text, repeated, "{} is already used above. Give each its own id.")
     if column.kind == "shape":
-        unread = ~blank
-        drawn = text.to_numpy(dtype=object)[unread]
-        unread[~blank] = shapely.is_missing(shapely.from_wkt(drawn, on_invalid="ignore"))
-        _refuse(file, text, unread, "{} is not WKT. Correct it, or leave the cell empty.")
+        _check_shapes(file, text[~blank])
     return text
+
+
+def _check_shapes(file: str, text: pd.Series) -> None:
+    shapes = read_wkt(file, text)
+    unread = shapely.is_missing(shapes)
+    _refuse(file, text, unread, "{} is not WKT. Correct it, or leave the cell empty.")
+    astray = (np.abs(shapely.bounds(shapes)) > [180, 90, 180, 90]).sum(axis=1) > 0
+    _refuse(file, text, astray, "{} is not in degrees. Export it in WGS 84 (EPSG:4326).")
 
 
 def _read_text(cells: pd.Series) -> pd.Series:

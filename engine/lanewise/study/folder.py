@@ -84,7 +84,7 @@ def _write_files(study: Study, folder: Path) -> None:
     settings = asdict(study.settings)
     extra = {k: v for k, v in settings.pop("extra").items() if k not in {"format", *settings}}
     text = json.dumps({"format": FORMAT, **settings, **extra}, indent=2, ensure_ascii=False)
-    (folder / "study.json").write_text(text + "\n", encoding="utf-8")
+    (folder / "study.json").write_text(text + "\n", encoding="utf-8", newline="\n")
     for name in COLUMNS:
         table = getattr(study, name)
         if table is None:

@@ -12,6 +12,8 @@ import shapely
 from lanewise.study.checks import check_tables, check_weights
 from lanewise.study.settings import Settings
 
+VARIANTS_KEPT = 2
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -45,11 +47,18 @@ class Study:
     def with_settings(self, **changes: Any) -> "Study":
         """Return the same city scored another way. A change given as None is ignored."""
         settings = replace(self.settings, **{k: v for k, v in changes.items() if v is not None})
-        if settings == self.settings:
-            return self
+        recent: tuple[Study, ...] = vars(self).get("_variants", ())
+        for study in (self, *recent):
+            if study.settings == settings:
+                return study
         if self.trips is None:
             check_weights(self.zones, settings)
-        return replace(self, settings=settings)
+        # Scorers are kept by study, so the same request must get the same study back.
+        variant = replace(self, settings=settings)
+        vars(self)["_variants"] = (variant, *recent)[:VARIANTS_KEPT]
+        if "digest" in vars(self):
+            vars(variant)["digest"] = self.digest
+        return variant
 
     @cached_property
     def digest(self) -> str:
@@ -57,7 +66,7 @@ class Study:
         sha = hashlib.sha256()
         for table in (self.nodes, self.links, self.projects, self.zones, self.trips):
             if table is not None:
-                sha.update(table.to_csv(index=False).encode())
+                sha.update(table.to_csv(index=False, lineterminator="\n").encode())
         return sha.hexdigest()
 
     def link_shapes(self) -> np.ndarray:

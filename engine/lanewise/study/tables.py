@@ -58,7 +58,9 @@ class Table:
 
     def holds_numbers(self, column: str) -> bool:
         """Say whether a column has numbers and nothing else, blanks aside."""
-        cells = [cell for cell in set(self.rows[column]) if cell.casefold() not in NO_VALUE]
+        cells = [
+            cell for cell in self.rows[column].unique().tolist() if cell.casefold() not in NO_VALUE
+        ]
         return bool(cells) and all(map(is_number, cells))
 
 
@@ -202,4 +204,4 @@ def spell_value(value: object) -> str:
         text = f"{value:.0f}" if value.is_integer() else repr(value)
         # A fourth decimal keeps 1.234 from ever being taken for a thousand.
         return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
-    return "" if value is None else str(value).strip()
+    return "" if value is None else str(value).replace("\0", "").strip()

@@ -22,10 +22,19 @@ ALPHABETS = (
     ("cp1250", "ăâîşţ’–°\xa0"),
     ("cp1250", "čćđšž’–°\xa0"),
     ("cp1254", "çğıöşüâîûİ’–°\xa0"),
+    ("cp1257", "āčēģīķļņšūž’–°\xa0"),
+    ("cp1257", "ąčęėįšųūž’–°\xa0"),
     ("mac_roman", WESTERN),
     ("cp850", WESTERN),
 )
-OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+# The East Asian pages share their bytes, so a few names are told apart by what is usual in places.
+PLACE_LETTERS = {
+    "gb18030": "区路街道市县镇乡村东西南北中山大新城江河湖海门口园桥人民安平阳华台京长州",
+    "big5": "區路街道市縣鎮鄉村里東西南北中山大新城江河湖海門口園橋人民安平陽華台臺正",
+    "cp932": "区町丁目市県郡村通東西南北中山大新川田谷野原本上下島崎橋宿央駅線のりン",
+    "cp949": "구로길동시군읍면리가강남북서중대산신성천정수원주장도곡양화안종역포평",
+}
+OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", *PLACE_LETTERS]
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -79,6 +88,8 @@ def _guess_code_page(raw: bytes) -> str | None:
     words = re.findall(rb"[@-\xff]+", raw[:5_000_000])
     sample = b" ".join([word for word in words if not word.isascii()][:5000])
     sample = sample or bytes(set(raw) - set(range(128)))
+    if page := _match_place_letters(sample):
+        return page
 
     in_runs = sum(map(len, re.findall(rb"(?:[\x80-\xff]{2}|[\x81-\x9f][@-~]){2,}", sample)))
     if in_runs > len(sample) / 2:
@@ -94,3 +105,16 @@ def _guess_code_page(raw: bytes) -> str | None:
         return strange + 100 * text.count("\ufffd") + len(re.findall("[a-z][À-ÞŠŽŒ]", text))
 
     return min(ALPHABETS, key=count_oddities)[0]
+
+
+def _match_place_letters(sample: bytes) -> str | None:
+    def count_usual(page: str) -> int:
+        try:
+            letters = "".join(re.findall("[^\0-\x7f]{2,}", sample.decode(page)))
+        except UnicodeDecodeError:
+            return 0
+        usual = [letter for letter in letters if letter in PLACE_LETTERS[page]]
+        return len(set(usual)) if len(usual) >= len(letters) / 4 else 0
+
+    page = max(PLACE_LETTERS, key=count_usual)
+    return page if count_usual(page) > 1 else None
