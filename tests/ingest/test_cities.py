@@ -8,7 +8,7 @@ from pyogrio import raw
 
 import lanewise
 from lanewise.ingest import import_study
-from lanewise.ingest.files.layers import open_table
+from lanewise.ingest.files.opening import open_table
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.ingest.zones.tables import drop_totals, read_values

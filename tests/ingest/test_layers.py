@@ -132,6 +132,54 @@ def test_stress_from_speed_lanes_volume_and_facility(tmp_path):
     assert "read as mph" in read_report(study)
 
 
+def import_rows(folder, rows, **options):
+    """Return a link for each row of columns, in order."""
+    lines = [
+        ([(100 * i, 0), (100 * i + 100, 0)], {"name": f"s{i:02}", **row})
+        for i, row in enumerate(rows)
+    ]
+    return import_lines(folder, lines, **options).links.sort_values("name")
+
+
+def test_road_classes_as_agencies_write_them(tmp_path):
+    classes = {
+        "Trail": "path",
+        "Rail Trail": "path",
+        "bridleway": "path",
+        "Major Railway": "other",
+        "construction": "other",
+        "Arterial - Minor": "secondary",
+        "Principal Arterial, Non-Freeway": "primary",
+        "Local area road": "residential",
+        "S1100": "motorway",
+        "S1400": "residential",
+    }
+    links = import_rows(tmp_path, [{"CLASS": cell} for cell in classes])
+    assert links["road_class"].tolist() == list(classes.values())
+
+
+def test_facilities_as_agencies_write_them(tmp_path):
+    calm = ["Protected bike route", "Parking-protected buffered lane", "Lighted path"]
+    busy = ["Non-protected lane", "Buffered lane", "Signed route"]
+    rows = [{"CLASS": "Arterial", "AADT": "1.2.3", "FACILITY": cell} for cell in calm + busy]
+    assert (import_rows(tmp_path, rows)["lts"] == 1).tolist() == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "limits", "unit"), [(-2, 53, (20, 30, 60), "mph"), (5, 52, (30, 30, 30), "km/h")]
+)
+def test_low_limits_are_in_miles_only_where_signs_are(tmp_path, lon, lat, limits, unit):
+    rows = [f'"LINESTRING ({lon} {lat}, {lon}.00{n} {lat}.01)",{n}' for n in limits]
+    (tmp_path / "lines.csv").write_text("\n".join(["wkt,speed", *rows]))
+    assert f"read as {unit}" in read_report(import_study(tmp_path / "lines.csv"))
+
+
+def test_a_street_to_rate_is_found_however_it_is_typed(tmp_path):
+    rows = [{"name": "Rue de l’Église", "lts": 4}]
+    links = import_rows(tmp_path, rows, ratings={" rue  de l'E\u0301glise": 2.0})
+    assert links[["lts", "reason"]].values.tolist() == [[2, "Set by the planner"]]
+
+
 @pytest.mark.parametrize(("code", "score"), [(1, 10), (-1, 1), (0, 11), ("TF", 1), ("yes", 10)])
 def test_one_way_codes(tmp_path, code, score):
     study = import_lines(tmp_path, [(EAST, {**CALM, "ONEWAY": code})], EAST)
@@ -154,3 +202,10 @@ def test_shapes_for_proposals_and_areas(tmp_path):
     assert rows["geometry"].iloc[0].centroid.coords[0] == pytest.approx((9, 50))
     with pytest.raises(StudyError, match="holds lines, but areas are needed"):
         read_shapes(tmp_path / "plan.gpkg", "areas")
+
+
+def test_areas_are_named_by_what_tells_them_apart(tmp_path):
+    common = {"CITY_NAME": "Gridley", "Id": 0, "AREA": 1.5}
+    wards = [(maps.draw_box(x, 0, x + 9, 9), {**common, "WARD": x}) for x in (70, 30)]
+    path = maps.write_geojson(tmp_path / "wards.json", "Polygon", wards)
+    assert read_shapes(path, "areas")["name"].tolist() == ["70", "30"]

@@ -95,3 +95,10 @@ def test_a_drawn_bridge_becomes_a_link(tmp_path):
     assert is_joined(study, projects=["1"])
     assert "River bridge follows no street, and became a new link" in read_report(study)
     assert is_joined(import_ways(tmp_path, banks, [(0, 0), (1000, 0)], projects=layer))
+
+
+def test_an_id_of_zero_on_every_line_and_a_budget_year_are_not_taken(tmp_path):
+    ways = [([(0, 0), (400, 0), (900, 0)], BLOOR), cross(400, "Keele St")]
+    lines = [([(a, 0), (b, 0)], {"Id": 0, "Budget year": 2031}) for a, b in ((0, 400), (400, 900))]
+    layer = maps.write_geojson(tmp_path / "plan.json", "LineString", lines)
+    assert import_ways(tmp_path, ways, projects=layer).projects["cost"].tolist() == [0.8, 1]

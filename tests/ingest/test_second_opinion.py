@@ -16,11 +16,12 @@ RULES = {
     "what is being built is not there yet": ("s4-1 s5-1 s6-1", {"highway": "cycleway"}),
     "steps need a ramp": ("m1-1", {"ramp": "yes"}),
 }
+CRITERIA = load_criteria({})
 BANDS = ("closed", "low", "low", "high", "high")
 
 
 def rate(tags):
-    street = rate_way(tags, load_criteria({}))
+    street = rate_way(tags, CRITERIA)
     return 0 if isinstance(street, str) else max(way.lts for way in street[:2] if way)
 
 

@@ -69,6 +69,7 @@ FAULTS = {
     "implicit urban": ("highway=residential maxspeed=BR:urban", (2, 2)),
     "implicit type": ("highway=unclassified maxspeed:type=GB:nsl_single", (3, 3)),
     "implicit source": ("highway=residential source:maxspeed=DE:rural", (3, 3)),
+    "a date is no limit": ("highway=primary lanes=2 source:maxspeed=survey~2019-05-12", (3, 3)),
     "one side only": (f"{BUSY} cycleway:right=lane", (2, 3)),
     "left lane on a one-way": (f"{ONEWAY} cycleway:left=lane", (2, None)),
     "prefix": (f"{BUSY} cycleway:right:oneway=yes", (3, 3)),
@@ -172,3 +173,8 @@ def test_a_city_can_override_the_tables():
 def test_bad_overrides_are_refused(override, message):
     with pytest.raises(StudyError, match=message):
         load_criteria(override)
+
+
+def test_assumed_lanes_may_be_written_with_a_point():
+    criteria = load_criteria({"assumed": {"residential": {"lanes": 2.0}}})
+    assert read_levels(rate("highway=residential", criteria=criteria)) == (3, 3)

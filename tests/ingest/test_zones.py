@@ -81,6 +81,14 @@ def test_a_bad_count_is_named(tmp_path, streets, cell, message):
         import_study(streets, write_rows(tmp_path / "zones.csv", rows))
 
 
+@pytest.mark.parametrize("code", [-1, -9999, -99997, -666666666])
+def test_a_withheld_count_is_blank(tmp_path, streets, code):
+    rows = [HEADER, ROWS[0], [*ROWS[1][:4], code, ""], ROWS[2]]
+    study = import_study(streets, write_rows(tmp_path / "zones.csv", rows))
+    assert study.zones["jobs"].tolist() == [30, 0, 0]
+    assert f"{code} in jobs was read as a code" in read_report(study)
+
+
 def test_swapped_coordinates_are_named(tmp_path, streets):
     rows = [["id", "lat", "lon", *HEADER[3:]], *ROWS]
     with pytest.raises(StudyError, match="look swapped"):
@@ -171,6 +179,14 @@ def test_an_area_stays_on_its_own_bank(tmp_path):
     assert study.zones["node"].tolist() == ["1"]
 
 
+def test_an_area_that_is_mostly_water_starts_among_its_streets(tmp_path, streets):
+    boxes = (maps.draw_box(-10, -50, 2010, 5000), maps.draw_box(1900, -5000, 4000, 50))
+    zones = maps.write_geojson(tmp_path / "zones.json", "Polygon", [(b, {"pop": 5}) for b in boxes])
+    study = import_study(streets, zones)
+    assert study.zones[["lon", "lat"]].values.tolist() == [pytest.approx(maps.to_degrees(1000, 0))]
+    assert study.settings.extra["import_report"]["figures"]["far_zones"] == ["2"]
+
+
 def test_the_way_to_the_street_takes_time(tmp_path):
     study = import_ways(tmp_path, [STREET], [(125, 250), (2000, 0)])
     assert study.zones["access_minutes"].tolist() == pytest.approx([3 + 0.5, 0], abs=0.01)
@@ -196,6 +212,14 @@ def test_a_grid_is_estimated_from_buildings_and_places(tmp_path):
     assert study.zones["jobs"].sum() == pytest.approx(3600 / 30 + 8, rel=0.02)
     assert study.settings.extra["estimated_zones"]
     assert "The zones are an estimate" in read_report(study)
+
+
+def test_buildings_far_beyond_the_streets_do_not_count_as_mapped(tmp_path):
+    afar = [
+        (maps.draw_box(x, 9000, x + 9, 9009)[0], {"building": "house"}) for x in range(0, 400, 10)
+    ]
+    study = import_ways(tmp_path, [STREET, *afar])
+    assert study.zones["population"].sum() == pytest.approx(300, abs=1)
 
 
 def test_with_no_buildings_the_grid_goes_by_streets(tmp_path):

@@ -22,7 +22,9 @@ def list_links(network: Network, project: np.ndarray, riding_kmh: float) -> pd.D
     links = network.links
     ways = links[["forward", "backward"]].to_numpy()
     is_alike = np.array([a is not None and b is not None and a[:3] == b[:3] for a, b in ways])
-    link, side = np.nonzero((network.levels >= 0) & np.column_stack([is_alike | True, ~is_alike]))
+    is_listed = network.levels >= 0
+    is_listed[is_alike, 1] = False
+    link, side = np.nonzero(is_listed)
     lts, reason, assumed, *_ = zip(*ways[link, side], strict=True)
 
     kmh = links["kmh"].to_numpy()

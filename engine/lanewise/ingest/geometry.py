@@ -1,5 +1,7 @@
 """A flat map in metres around the city, and small helpers for arrays of lines."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import shapely
 from pyproj import Proj
@@ -13,6 +15,7 @@ class Plane:
     def __init__(self, lonlat: np.ndarray) -> None:
         lon, lat = np.quantile(lonlat, 0.5, axis=0, method="lower")
         self._project = Proj(proj="tmerc", lon_0=lon, lat_0=lat, ellps="WGS84")
+        self.centre = float(lon), float(lat)
 
     def to_metres(self, lonlat: np.ndarray) -> np.ndarray:
         xy = np.column_stack(self._project(lonlat[:, 0], lonlat[:, 1]))
@@ -20,6 +23,11 @@ class Plane:
 
     def to_degrees(self, xy: np.ndarray) -> np.ndarray:
         return np.column_stack(self._project(xy[:, 0], xy[:, 1], inverse=True))
+
+
+def is_within(place: tuple[float, float], boxes: Iterable[Sequence[float]]) -> bool:
+    """Say whether a longitude and latitude is in any box of west, south, east and north."""
+    return any(w < place[0] < e and s < place[1] < n for w, s, e, n in boxes)
 
 
 def make_graph(

@@ -17,6 +17,14 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
     "junctions": ("auto", "ends", "vertices", "crossings"),
     "crossings": ("strict", "by-size"),
 }
+EXAMPLES = {
+    "columns": '{"zones": {"jobs": "EMP"}}',
+    "crs": '{"zones": "EPSG:27700"}',
+    "layers": '{"zones": "2021"}',
+    "criteria": '{"speed_over_limit_kmh": 5}',
+    "ratings": '{"High St": 2}',
+    "unit_costs": '{"other": 400000}',
+}
 
 
 @dataclass(frozen=True)
@@ -63,8 +71,6 @@ class Options:
     credits: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        if not isinstance(self.criteria, Mapping):
-            raise StudyError('The criteria must be one object, like {"speed_over_limit_kmh": 5}.')
         for key, choices in CHOICES.items():
             if getattr(self, key) not in choices:
                 listed = " or ".join(repr(choice) for choice in choices if choice)
@@ -75,7 +81,7 @@ class Options:
         for road_class, cost in self.unit_costs.items():
             _check_range(f"the unit cost of {road_class}", cost, 0, 1e15)
         for street, lts in self.ratings.items():
-            if lts not in range(5) or not isinstance(lts, int):
+            if lts not in range(5) or isinstance(lts, bool):
                 raise StudyError(f"The stress of {street} is {lts!r}. Use 0, 1, 2, 3 or 4.")
 
 
@@ -87,7 +93,17 @@ def read_options(given: Mapping[str, Any]) -> Options:
             raise StudyError(f"An import has no option '{key}'. Use: {', '.join(known)}.")
     chosen = {key: value for key, value in given.items() if value is not None}
     if isinstance(chosen.get("crs"), str | int):
-        chosen["crs"] = {"any": str(chosen["crs"])}
+        chosen["crs"] = {"any": chosen["crs"]}
+    if isinstance(chosen.get("credits"), str):
+        chosen["credits"] = [chosen["credits"]]
+    for key, example in EXAMPLES.items():
+        value = chosen.get(key, {})
+        if not isinstance(value, Mapping) or (
+            key == "columns" and not all(isinstance(roles, Mapping) for roles in value.values())
+        ):
+            raise StudyError(f"'{key}' is {value!r}. Give one object, like {example}.")
+    for key in ("crs", "layers"):
+        chosen[key] = {file: str(value) for file, value in chosen.get(key, {}).items()}
     return Options(**chosen)
 
 

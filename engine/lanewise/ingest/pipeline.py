@@ -3,8 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from os import PathLike
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import pandas as pd
 import shapely
 
 from lanewise.ingest.assemble import list_links, list_nodes
+from lanewise.ingest.files.archives import make_scratch
 from lanewise.ingest.files.inputs import Inputs, open_inputs
 from lanewise.ingest.files.layers import OsmFile
 from lanewise.ingest.options import FilePath, Files, Options, read_options
@@ -48,9 +47,9 @@ def import_study(
     tables = [zones] if isinstance(zones, str | PathLike) else list(zones)
     files, chosen = Files(streets, tables, boundary, signals, projects), read_options(options)
     step = progress or (lambda stage, fraction: None)
-    with TemporaryDirectory(prefix="lanewise-") as scratch:
+    with make_scratch() as scratch:
         step("Opening the files", 0)
-        return _build(open_inputs(files, chosen, Path(scratch)), chosen, step)
+        return _build(open_inputs(files, chosen, scratch), chosen, step)
 
 
 def _build(inputs: Inputs, options: Options, step: OnStep) -> Study:

@@ -2,19 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import shapely
 
 from lanewise.errors import StudyError
-from lanewise.ingest.files.layers import (
-    Layer,
-    OsmFile,
-    ask_for_crs,
-    open_layer,
-    open_table,
-    parse_crs,
-)
+from lanewise.ingest.files.archives import make_scratch
+from lanewise.ingest.files.layers import Layer, OsmFile, ask_for_crs, parse_crs
+from lanewise.ingest.files.opening import open_layer, open_table
 from lanewise.ingest.files.roles import PLACE, list_roles
 from lanewise.ingest.options import FilePath, Options
 
@@ -49,9 +43,9 @@ def preview_file(path: FilePath, role: str, options: Options) -> Preview:
     """Describe the file given for an input such as "streets". Bad input becomes its `problem`."""
     preview = Preview(role, Path(path).name)
     try:
-        with TemporaryDirectory(prefix="lanewise-") as scratch:
+        with make_scratch() as scratch:
             read = open_layer if role == "streets" else open_table
-            layer = read(path, role, options, Path(scratch))
+            layer = read(path, role, options, scratch)
         if isinstance(layer, OsmFile):
             preview.kind = "OpenStreetMap"
         else:

@@ -7,7 +7,7 @@ import shapely
 from lanewise.ingest.report import Report, count
 from lanewise.ingest.streets.islands import find_main_links, label_islands, label_parts
 from lanewise.ingest.streets.network import Network
-from lanewise.ingest.zones.join import describe_counts
+from lanewise.ingest.zones.tables import describe_counts
 
 ISLAND_METRES = 500  # smaller ones are too many to be worth counting
 

@@ -9,10 +9,11 @@ import gzip
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import IO
 
 from lanewise.errors import StudyError
@@ -20,6 +21,7 @@ from lanewise.ingest.limits import check_limit
 
 Opener = Callable[[], IO[bytes]]
 
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08", b"PK00")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.(gdbtable|gdbtablx)|gdb")
 MAP_FILES = (".gpkg", ".geojson", ".pbf", ".osm")
@@ -27,6 +29,13 @@ TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 LAST_RESORTS = (".json", ".txt")
 PAPERWORK = re.compile(r"read.?me|licen[cs]e|meta.?data|table.notes", re.IGNORECASE)
 BROKEN = (zipfile.BadZipFile, zlib.error, EOFError, gzip.BadGzipFile, NotImplementedError)
+
+
+@contextmanager
+def make_scratch() -> Iterator[Path]:
+    """Lend a folder. Windows cannot delete what a failed reader holds open, which is no error."""
+    with TemporaryDirectory(prefix="lanewise-", ignore_cleanup_errors=True) as scratch:
+        yield Path(scratch)
 
 
 def unpack(path: Path, scratch: Path) -> dict[str, Path]:
@@ -59,7 +68,7 @@ def _unpack(path: Path, scratch: Path) -> dict[str, Path]:
         except OSError as error:
             raise zipfile.BadZipFile(error) from None
         return {path.name: _check_workbook(scratch / "unpacked", path.name)}
-    if start[:2] != b"PK":
+    if start not in ZIP_MARKS:
         return {path.name: path}
     with zipfile.ZipFile(path) as archive:
         _check_archive(archive, path.name)

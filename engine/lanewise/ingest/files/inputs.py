@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lanewise.errors import StudyError
-from lanewise.ingest.files.layers import Layer, OsmFile, open_layer, open_table
+from lanewise.ingest.files.layers import Layer, OsmFile
+from lanewise.ingest.files.opening import open_layer, open_table
 from lanewise.ingest.options import INPUTS, FilePath, Files, Options
 
 

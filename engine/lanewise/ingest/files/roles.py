@@ -24,8 +24,9 @@ PLACE = {
 }
 NAME = [
     r"name|(full|street|st|road|rd|lf|linear)_?(name|nam|nm)(_full)?|street|road",
-    r"strassen?(name)?|nom|nome|nombre|naam|straatnaam|logradouro|label|(?!from|to).*name",
+    r"strassen?(name)?|nom|nome|nombre|naam|straatnaam|logradouro|label|(?!from|to(?!wn)).*name",
 ]
+AREAS = r"area|ward|dist(rict)?|borough|neighbou?rhood|bezirk|stadtteil|quartier|bairro|barrio|wijk"
 ROLES: dict[str, dict[str, list[str]]] = {
     "streets": {
         "lts_backward": [r"(lts|stress)_?(tf|ba|bwd|back\w*|rev\w*)|tf_(seg_)?(lts|stress|str)"],
@@ -36,7 +37,7 @@ ROLES: dict[str, dict[str, list[str]]] = {
         ],
         "name": NAME,
         "road_class": [
-            r"highway|(road|rd|street|st|func\w*|f)_?(class\w*|type|system)|class\w*",
+            r"highway|(road|rd|street|st|func\w*|f)_?(class\w*|type|system)|class\w*|mtfcc",
             r"(fcode|feature_code|class|type)_desc\w*|hierarchy|strassenklasse|klasse|category|type",
         ],
         "oneway": [r"one_?way|einbahn\w*|sens_unique", r"one_?way.*|(traffic|travel|traf)_?dir\w*"],
@@ -81,13 +82,27 @@ ROLES: dict[str, dict[str, list[str]]] = {
     "projects": {
         "id": [r"project|proj(ect)?_?(id|no|num\w*|code)", r"id"],
         "name": [r"proj(ect)?_?(name|title)|title|corridor", *NAME, r"descr\w*"],
-        "cost": [r"cost|kosten|cout|costo|custo", r"(?!.*(per|unit)).*(cost|budget|estimate).*"],
+        "cost": [
+            r"cost|kosten|cout|costo|custo",
+            r"(?!.*(per|unit|year|yr|date|compl|length|code)).*(cost|budget|estimate).*",
+        ],
     },
     "signals": {},
-    "boundary": {"name": [r"(area|ward|district)_?name", *NAME, r"descr\w*", r"id|code"]},
+    "boundary": {
+        "name": [
+            rf"({AREAS})_?(name|nm)|name|[a-z]+\d\dnm|name(lsad)?\d*",
+            rf"({AREAS})(_?(id|no|nr|num\w*|code))?",
+            *NAME,
+            r"descr\w*",
+            r"id|code",
+        ]
+    },
 }
 NUMERIC = {"lon", "lat", "population", "jobs", "cost", "volume", "level", "from_level", "to_level"}
-WKT = re.compile(r"(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*[ZM]*\s*\(", re.IGNORECASE)
+WKT = re.compile(
+    r"(SRID=\d+;)?(MULTI|COMPOUND|CURVE)?(POINT|LINESTRING|POLYGON|CURVE|SURFACE)\s*[ZM]*\s*\(",
+    re.IGNORECASE,
+)
 
 
 def list_roles(role: str) -> list[str]:
@@ -164,11 +179,19 @@ def _guess_by_contents(
 
 def _fits(table: Table, column: str, key: str, role: str) -> bool:
     cells = table.rows[column]
-    filled = [cell for cell in cells.unique() if cell.casefold() not in NO_VALUE][:500]
+    filled = [cell for cell in cells.unique().tolist() if cell.casefold() not in NO_VALUE][:500]
     if not filled:
         return False
     if key == "id" and role == "zones":
         return cells.nunique() > len(cells) / 2 or "geocode" in column.lower()
+    # ArcGIS gives every new shape an Id of 0, and a city's name may stand on all of its wards.
+    is_uniform = len(filled) == 1 and len(cells) > 1
+    if key == "id":
+        return not (is_uniform and is_number(filled[0]))
+    if key == "name" and role == "boundary":
+        is_size = column.casefold() == "area" and is_number(filled[0])
+        is_own = re.fullmatch(rf"({AREAS})?_?name", _spell_name(column))
+        return bool(is_own) or not (is_uniform or is_size)
     if key == "name":
         return not all(map(is_number, filled))
     if key == "geometry":

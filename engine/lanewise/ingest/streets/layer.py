@@ -40,7 +40,7 @@ def read_line_layer(layer: Layer, options: Options, criteria: Criteria, report: 
         )
         oneway[row] = 1
         oneway[row[np.isin(first, first[turned])]] = 0
-    rated = rate_lines(layer, oneway, options, criteria, report)
+    rated = rate_lines(layer, oneway, plane.centre, options, criteria, report)
     levels = _read_levels(layer)[row]
     streets = [
         rated[source]._replace(off_ground=rated[source].off_ground or level != 0)

@@ -73,9 +73,6 @@ class Network:
     def to_degrees(self, shapes: np.ndarray) -> np.ndarray:
         return shapely.transform(shapes, self.plane.to_degrees)
 
-    def change_links(self, **columns: object) -> "Network":
-        return replace(self, links=self.links.assign(**columns))  # type: ignore[arg-type]
-
 
 def simplify(lines: Lines) -> Network:
     """Chain segments through every vertex where nothing joins and nothing changes."""
@@ -142,7 +139,9 @@ def _raise_barriers(network: Network) -> Network:
     barrier = banned & crossed[network.ends].any(axis=1)
     rating = Rating(4, "Closed to bicycles, and stressful to cross")
     ways = {
-        way: [rating if up else own for up, own in zip(barrier, network.links[way], strict=True)]
+        way: pd.Series(
+            [rating if up else own for up, own in zip(barrier, network.links[way], strict=True)]
+        )
         for way in ("forward", "backward")
     }
-    return network.change_links(barrier=barrier, **ways)
+    return replace(network, links=network.links.assign(barrier=barrier, **ways))

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import OsmFile
-from lanewise.ingest.geometry import Plane
+from lanewise.ingest.geometry import Plane, is_within
 from lanewise.ingest.limits import check_limit
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report, count
@@ -91,11 +91,15 @@ def _open(source: OsmFile) -> Any:
     import osmium
 
     # libosmium fetches a name that looks like a URL; an absolute path never does.
-    return osmium.io.File(str(source.path.resolve()), source.format)
+    name = str(source.path.resolve())
+    if name.isascii():
+        return osmium.io.File(name, source.format)
+    # Windows would read the UTF-8 name in its own code page.
+    return osmium.io.FileBuffer(source.path.read_bytes(), source.format)
 
 
 def _read_elements(source: OsmFile) -> tuple[Ways, list[tuple[float, float]], list[int]]:
-    ways, signals, gates = Ways(), [], []
+    ways, signals, gates, seen = Ways(), [], [], set()
     keys = ("highway", "route", "barrier", "crossing", "crossing_ref", "crossing:signals")
     for element in scan(source, *keys):
         tags = dict(iter(element.tags))
@@ -104,7 +108,8 @@ def _read_elements(source: OsmFile) -> tuple[Ways, list[tuple[float, float]], li
                 signals.append((element.lon, element.lat))
             if osm_tags.blocks_riders(tags):
                 gates.append(element.id)
-        elif "highway" in tags or tags.get("route") == "ferry":
+        elif ("highway" in tags or tags.get("route") == "ferry") and element.id not in seen:
+            seen.add(element.id)  # extracts that were joined end to end repeat their shared ways
             for node in element.nodes:
                 place = node.location
                 ways.nodes.extend((node.ref, place.x, place.y))
@@ -136,9 +141,7 @@ def _detect_driving_side(lines: Lines, ways: Ways, report: Report) -> str:
     if len(turn) >= 3:
         is_left, why = bool(np.sign(turn).sum() < 0), "as the roundabouts show"
     else:
-        lon, lat = lines.plane.to_degrees(np.zeros((1, 2)))[0]
-        is_left = any(w < lon < e and s < lat < n for w, s, e, n in KEEP_LEFT)
-        why = "by assumption"
+        is_left, why = is_within(lines.plane.centre, KEEP_LEFT), "by assumption"
     side = "left" if is_left else "right"
     report.notes.append(f"Traffic keeps {side}, {why}.")
     return side

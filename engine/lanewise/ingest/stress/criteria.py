@@ -180,6 +180,8 @@ def _overlay(usual: Any, given: Any, where: str) -> Any:
     is_amount = (
         isinstance(usual, int | float) and isinstance(given, int | float) and 0 <= given < 1e9
     )
-    if is_amount and (not where.endswith(".lanes") or (isinstance(given, int) and given > 0)):
+    if is_amount and not where.endswith(".lanes"):
         return given
+    if is_amount and given >= 1 and given % 1 == 0:
+        return int(given)
     raise StudyError(f"{where} is {given!r}. Give something like {json.dumps(usual)[:80]}.")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer
+from lanewise.ingest.geometry import is_within
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report, count
 from lanewise.ingest.stress.criteria import Conditions, Criteria, Rating, rate_street
@@ -18,47 +19,49 @@ from lanewise.study.cells import NO, NO_VALUE, YES
 
 # The first pattern found in a cell decides.
 ROAD_CLASSES = {
-    "other": r"rail|river|creek|shoreline|hydro|geostat|boundary|proposed|pending|steps|stair",
-    "motorway": r"motorway|freeway|expressway|interstate|autobahn|autoroute",
+    "other": r"\brail(?!.?trail)|^(river|creek)|shoreline|hydro|geostat|boundary|proposed|pending"
+    r"|steps|stair|construction|abandoned|raceway|platform|elevator|s1720",
+    "motorway": r"motorway|(?<!non.)(freeway|expressway|interstate)|autobahn|autoroute|s1100|s1630",
     "ferry": r"ferry",
-    "path": r"path|trail|cycle|bike|foot|walk|pedestrian|greenway|radweg",
+    "path": r"path|trail|cycle|bike|foot|walk|pedestrian|greenway|bridle|radweg|s1710|s1820",
     "trunk": r"trunk|highway",
-    "secondary": r"secondary|minor.arterial|b.road|landes",
-    "primary": r"primary|arterial|principal|a.road|bundes|haupt",
+    "secondary": r"secondary|minor.arterial|arterial\W+minor|\bb.road|landes",
+    "primary": r"primary|arterial|principal|\ba.road|bundes|haupt|s1200",
     "tertiary": r"tertiary|collector|distributor|sammel|kreis",
     "living_street": r"living|woonerf|shared.zone",
-    "service": r"service|alley|laneway|driveway|access|private|parking",
+    "service": r"service|alley|laneway|driveway|access|private|parking|s17[348]0",
     "track": r"track",
     "unclassified": r"unclassified",
-    "residential": r"residential|local|minor|neighbou?rhood|street|wohn|anlieger",
+    "residential": r"residential|local|minor|neighbou?rhood|street|wohn|anlieger|s1400",
 }
-FACILITIES = {
-    "none": r"sharrow|shared.(lane|road)|signed|route|suggested|proposed|planned|class.(iii|3)\b",
-    "lane": r"unprotected|buffer",
-    "light": r"flex|post|light",
-    "protected": r"protect|separat|track|path|trail|multi.?use|off.?(road|street)|greenway"
-    r"|class.(i|iv|1|4)\b|radweg",
-    "advisory": r"advisory|schutzstreifen",
-    "shoulder": r"shoulder",
-}
-ALONG = YES | {
-    "1",
-    "ft",
-    "f",
-    "with",
-    "forward",
-    "follow-digitization",
-    "one way",
-    "one-way",
-    "oneway",
-}
-AGAINST = {"-1", "tf", "t", "against", "reverse", "backward", "against-digitization"}
+FACILITIES = (
+    ("none", r"sharrow|shared.(lane|road)|suggested|proposed|planned|class.(iii|3)\b"),
+    ("lane", r"(un|not.|non.)(protect|separat)"),
+    ("light", r"flex|post|\blight\b"),
+    ("protected", r"protect|separat"),
+    ("none", r"signed|route"),
+    ("lane", r"buffer"),
+    ("protected", r"track|path|trail|multi.?use|off.?(road|street)|greenway"),
+    ("protected", r"class.(i|iv|1|4)\b|radweg"),
+    ("advisory", r"advisory|schutzstreifen"),
+    ("shoulder", r"shoulder"),
+)
+ALONG = YES | {"1", "ft", "f", "from-to", "with", "forward", "follow-digitization"}
+ALONG |= {"one way", "one-way", "oneway"}
+AGAINST = {"-1", "tf", "t", "to-from", "against", "reverse", "backward", "against-digitization"}
 BOTH = NO - {"f"} | NO_VALUE | {"0", "2", "b", "both", "tw", "two way", "two-way", "not one-way"}
 RATED_ROLES = ("road_class", "speed", "lanes", "volume", "facility", "parking")
+# West, south, east and north of where signs may be in miles: Britain, and the United States.
+MILES = ((-8.2, 49.9, 1.8, 61), (-170, 18, -65, 72))
 
 
 def rate_lines(
-    layer: Layer, oneway: np.ndarray, options: Options, criteria: Criteria, report: Report
+    layer: Layer,
+    oneway: np.ndarray,
+    centre: tuple[float, float],
+    options: Options,
+    criteria: Criteria,
+    report: Report,
 ) -> list[Street]:
     """Return a street for each row. `oneway` is 1 along the line, -1 against it, 0 for both."""
     cells = {role: layer.read_text(role).str.lower() for role in RATED_ROLES}
@@ -73,7 +76,7 @@ def rate_lines(
             f"volume. Its columns are: {', '.join(layer.table.rows.columns[:30]) or 'none'}. "
             "Say which is which, as in --column lts=RATING."
         )
-    speed_unit = _choose_speed_unit(layer, options, report)
+    speed_unit = _choose_speed_unit(layer, centre, options, report)
 
     @cache
     def rate(way: int, own: str, own_back: str, *inputs: str) -> Street:
@@ -98,7 +101,8 @@ def rate_lines(
         )
 
     own = layer.read_text("lts")
-    unrated = Counter(cell for cell in own if "lts" in layer.roles and not _read_level(cell))
+    counts = Counter(own.tolist() if "lts" in layer.roles else ())
+    unrated = Counter({cell: rows for cell, rows in counts.items() if not _read_level(cell)})
     for cell, rows in unrated.most_common(10):
         outcome = "are taken as not rideable"
         if can_rate and _read_level(cell) is None:
@@ -126,16 +130,17 @@ def read_directions(layer: Layer, report: Report) -> np.ndarray:
     return np.select([cells.isin(AGAINST), cells.isin(ALONG)], [-1, 1], 0)
 
 
-def _choose_speed_unit(layer: Layer, options: Options, report: Report) -> str:
+def _choose_speed_unit(
+    layer: Layer, centre: tuple[float, float], options: Options, report: Report
+) -> str:
     """Limits in km/h end in 0 nearly everywhere, while 25, 35 and 45 mph are common."""
     column = layer.roles.get("speed")
     if options.speed_unit or column is None:
         return options.speed_unit or "km/h"
     speeds = pd.to_numeric(layer.read_text("speed").str.extract(r"(\d+)")[0]).dropna()
     speeds = speeds[speeds.between(1, 150)]
-    looks_imperial = (speeds % 10 == 5).mean() > 0.2 or (
-        speeds.median() <= 30 and speeds.max() < 50
-    )
+    is_slow = speeds.median() <= 30 and speeds.max() < 80 and is_within(centre, MILES)
+    looks_imperial = (speeds % 10 == 5).mean() > 0.2 or is_slow
     is_mph = "mph" in column.lower() or (looks_imperial and not re.search("(?i)km|kph", column))
     unit = "mph" if is_mph else "km/h"
     report.notes.append(f"Speeds in {column} were read as {unit}, unless a cell says otherwise.")
@@ -152,7 +157,7 @@ def _rate_row(cells: dict[str, str], oneway: bool, speed_unit: str, criteria: Cr
     kmh = read_speed(cells["speed"], criteria, unit=speed_unit)
     lanes = read_count(cells["lanes"])
     lanes = lanes and (lanes if oneway else max(1, lanes // 2))
-    volume = float(cells["volume"]) if re.fullmatch(r"[1-9][\d.]*\d", cells["volume"]) else None
+    volume = float(cells["volume"]) if re.fullmatch(r"[1-9]\d+(\.\d+)?", cells["volume"]) else None
     if not road_class:
         is_busy = (lanes or 1) > 1 or (kmh or 0) > 52 or (volume or 0) > 3000
         road_class = "secondary" if is_busy else "residential"
@@ -185,7 +190,7 @@ def _read_class(cell: str) -> str:
 def _read_facility(cell: str) -> str:
     if cell in NO | NO_VALUE | {"0"} or cell.startswith("no "):
         return "none"
-    named = next((name for name, words in FACILITIES.items() if re.search(words, cell)), None)
+    named = next((name for name, words in FACILITIES if re.search(words, cell)), None)
     is_lane = cell in YES | {"1"} or re.search(r"lane|streifen|class.(ii|2)\b", cell)
     return named or ("lane" if is_lane else "none")
 

@@ -1,5 +1,6 @@
 """Speed, lanes, bike lanes and parking for one direction of an OpenStreetMap road."""
 
+import re
 from collections.abc import Mapping
 from math import ceil
 
@@ -20,7 +21,8 @@ BEST_FIRST = ("protected", "light", "lane", "advisory", "shoulder", "none")
 LIGHT = {"flex_post", "vertical_panel", "bump", "studs", "cone", "armadillo"}
 FIRM = {"kerb", "bollard", "planter", "parking_lane", "jersey_barrier", "guard_rail", "fence"}
 NO_PARKING = {"no", "none", "no_parking", "no_stopping", "no_standing", "fire_lane", "separate"}
-SPEED_KEYS = ("maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
+ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
+SPEED_ZONE = re.compile(r"([A-Za-z]{2}(-\w+)?:)?[A-Za-z_:;]*\d{0,3}( ?mph)?")
 OTHER_SIDE = {"left": "right", "right": "left"}
 
 
@@ -47,9 +49,10 @@ def describe_direction(
         painted = buffer == "yes" or _read_side(tags, "cycleway", side) == "buffered_lane"
         if extra := read_metres(buffer) or 0.6 * painted:
             width = (width or criteria["assumed"]["bike_lane_metres"]) + extra
-    speeds = (
-        read_speed(tags.get(key, ""), criteria) for key in (f"maxspeed:{direction}", *SPEED_KEYS)
-    )
+    limits = [tags.get(f"maxspeed:{direction}", ""), tags.get("maxspeed", "")]
+    # These also hold free text, such as the date of a survey.
+    limits += [tags[key] for key in ZONE_KEYS if key in tags and SPEED_ZONE.fullmatch(tags[key])]
+    speeds = (read_speed(limit, criteria) for limit in limits)
     is_cycle_street = "yes" in (tags.get("bicycle_road"), tags.get("cyclestreet"))
     parked = [_read_parking(tags, s) for s in OTHER_SIDE]
     markings = tags.get("lane_markings")

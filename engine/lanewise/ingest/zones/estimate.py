@@ -38,8 +38,12 @@ AMENITIES |= {"kindergarten", "clinic", "doctors", "hospital", "library", "townh
 
 def estimate_zones(network: Network, source: OsmFile | None, report: Report) -> Zones:
     """Return square zones with rough counts of residents and, where places are mapped, jobs."""
-    sites, buildings = _read_sites(source) if source else (np.empty((0, 4)), 0)
-    sites[:, :2] = network.plane.to_metres(sites[:, :2])
+    sites = _read_sites(source) if source else np.empty((0, 5))
+    sites[:, :2] = xy = network.plane.to_metres(sites[:, :2])
+    # A boundary may have cut the streets down to a small part of the file.
+    corners = shapely.total_bounds(network.shapes).reshape(2, 2)
+    sites = sites[((xy > corners[0] - CELL_METRES) & (xy < corners[1] + CELL_METRES)).all(axis=1)]
+    sites, buildings = sites[:, :4], sites[:, 4].sum()
     shapes = network.shapes[_find_home_streets(network)]
     basis = "OpenStreetMap's buildings and places"
     if not buildings or buildings < LEAST_BUILDINGS_PER_KM * shapely.length(shapes).sum() / 1000:
@@ -79,9 +83,9 @@ def _sum_cells(sites: np.ndarray, side: float) -> pd.DataFrame:
     return amounts.groupby(list(np.floor(sites[:, :2] / side).T)).sum()
 
 
-def _read_sites(source: OsmFile) -> tuple[np.ndarray, int]:
-    """Return each site's longitude, latitude, residents and jobs, and the number of buildings."""
-    sites, buildings = array("d"), 0
+def _read_sites(source: OsmFile) -> np.ndarray:
+    """Return each site's longitude, latitude, residents and jobs, and 1 for a building."""
+    sites = array("d")
     for element in scan(source, "building", "amenity", *WORKPLACES):
         tags = element.tags
         places = [element.location] if element.is_node() else [n.location for n in element.nodes]
@@ -90,16 +94,15 @@ def _read_sites(source: OsmFile) -> tuple[np.ndarray, int]:
             continue
         is_workplace = tags.get("amenity") in AMENITIES or any(key in tags for key in WORKPLACES)
         residents, jobs = 0.0, float(JOBS_PER_PLACE * is_workplace)
-        if (kind := tags.get("building")) and len(ring) > 3:
-            buildings += 1
+        if kind := tags.get("building") if len(ring) > 3 else None:
             storeys = read_count(tags.get("building:levels", "")) or HOME_STOREYS.get(kind, 1.5)
             floor = _measure_footprint(ring) * storeys
             if kind in FLOOR_PER_JOB or (is_workplace and kind == "yes"):
                 jobs = floor / FLOOR_PER_JOB.get(kind, FLOOR_PER_JOB["retail"])
             elif kind in HOME_STOREYS:
                 residents = floor / FLOOR_PER_RESIDENT
-        sites.extend((*ring[0], residents, jobs))
-    return np.array(sites).reshape(-1, 4), buildings
+        sites.extend((*ring[0], residents, jobs, bool(kind)))
+    return np.array(sites).reshape(-1, 5)
 
 
 def _measure_footprint(ring: list[tuple[float, float]]) -> float:

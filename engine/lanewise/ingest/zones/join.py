@@ -11,7 +11,7 @@ from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.files.roles import refuse_column
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report, count
-from lanewise.ingest.zones.tables import COUNTED, Zones, drop_totals, read_values
+from lanewise.ingest.zones.tables import COUNTED, Zones, describe_counts, drop_totals, read_values
 from lanewise.study.cells import ROUNDED_ID, loosen_id, loosen_name
 from lanewise.study.checks import ROUNDED
 
@@ -131,12 +131,6 @@ def _join_table(
         report.notes.append(f"{layer.file} is of smaller areas, so its numbers were added up.")
         values = values.select_dtypes("number").groupby(level=0).sum()
     return ours, values
-
-
-def describe_counts(rows: pd.DataFrame) -> str:
-    """Write "1,200 residents and 300 jobs"."""
-    nouns = {"population": "resident", "jobs": "job"}
-    return " and ".join(count(rows[c].sum(), noun) for c, noun in nouns.items() if c in rows)
 
 
 def _refuse_join(base: Layer, layer: Layer) -> StudyError:

@@ -7,17 +7,17 @@ import shapely
 from lanewise.errors import StudyError
 from lanewise.ingest.limits import check_limit
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report
+from lanewise.ingest.report import Report, count
 from lanewise.ingest.streets.islands import find_main_links, label_islands
 from lanewise.ingest.streets.network import Network
 from lanewise.ingest.streets.splitting import split_links
 from lanewise.ingest.stress.street import WALKING_KMH
-from lanewise.ingest.zones.join import describe_counts
-from lanewise.ingest.zones.tables import COUNTED, Zones
+from lanewise.ingest.zones.tables import COUNTED, Zones, describe_counts
 
 DETOUR_METRES = 100  # how much further a zone goes for each way in which a street is better
 SCRAP_METRES = 500  # a low-stress island this small leads nowhere
 JUNCTION_METRES = 200  # further along a quiet street, a zone gets a node of its own
+SETTLED_METRES = 1000  # of streets within a zone show that people live there
 OUTLINE_DEGREES = 2e-5  # about 2 m
 
 
@@ -35,7 +35,16 @@ def snap_zones(
     centres[astray] = shapely.point_on_surface(shapes[astray])
 
     points, outlines = (shapely.transform(s, network.plane.to_metres) for s in (centres, shapes))
-    zone, link, gap = _choose_links(points, outlines, is_area, network, options.snap_metres)
+    usable = np.flatnonzero(find_main_links(network) & ~network.links["off_ground"].to_numpy())
+    tree = shapely.STRtree(network.shapes[usable])
+    if moved := _move_to_streets(points, outlines, tree, options.snap_metres):
+        points[list(moved)] = list(moved.values())
+        centres[list(moved)] = network.to_degrees(points[list(moved)])
+        report.notes.append(
+            f"In {count(len(moved), 'zone')} the middle is far from any street, so trips start "
+            "among the zone's own streets."
+        )
+    zone, link, gap = _choose_links(points, outlines, network, usable, tree, options.snap_metres)
     if not len(zone):
         raise _refuse_far(zones.file, centres[0], network, options)
     check_limit("zones", len(zone), zones.file)
@@ -76,12 +85,30 @@ def _choose_nodes(
     return network, node, 0.06 * metres / kmh * ~is_between
 
 
+def _move_to_streets(
+    points: np.ndarray, outlines: np.ndarray, tree: shapely.STRtree, most: float
+) -> dict[int, shapely.Point]:
+    """Return a better centre for each area that has streets, but is mostly water or fields."""
+    near = tree.query_nearest(points, max_distance=most)[0]
+    moved = {}
+    for zone in np.setdiff1d(np.arange(len(points)), near).tolist():
+        streets = tree.geometries[np.sort(tree.query(outlines[zone], "contains"))]
+        if (metres := shapely.length(streets)).sum() >= SETTLED_METRES:
+            middles = shapely.line_interpolate_point(streets, 0.5, normalized=True)
+            mean = shapely.Point(metres @ shapely.get_coordinates(middles) / metres.sum())
+            moved[zone] = middles[shapely.distance(middles, mean).argmin()]
+    return moved
+
+
 def _choose_links(
-    points: np.ndarray, outlines: np.ndarray, is_area: np.ndarray, network: Network, most: float
+    points: np.ndarray,
+    outlines: np.ndarray,
+    network: Network,
+    usable: np.ndarray,
+    tree: shapely.STRtree,
+    most: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the zones that have a street near, the best link for each, and the metres to it."""
-    usable = np.flatnonzero(find_main_links(network) & ~network.links["off_ground"].to_numpy())
-    tree = shapely.STRtree(network.shapes[usable])
     (near, _), nearest = tree.query_nearest(
         points, max_distance=most, return_distance=True, all_matches=False
     )
@@ -91,7 +118,8 @@ def _choose_links(
     gap = shapely.distance(points[zone], network.shapes[link])
     island, island_metres = label_islands(network)
     shapely.prepare(outlines)
-    is_outside = is_area[zone] & ~shapely.dwithin(outlines[zone], network.shapes[link], 20)
+    is_area = shapely.get_dimensions(outlines[zone]) == 2
+    is_outside = is_area & ~shapely.dwithin(outlines[zone], network.shapes[link], 20)
     is_scrap = island_metres[island[link]] < SCRAP_METRES
     faults = np.sum([is_outside, is_scrap, ~network.is_low[link]], axis=0)
     order = np.lexsort((link, (gap + DETOUR_METRES * faults).round(2), zone))
@@ -106,7 +134,7 @@ def _leave_out(rows: pd.DataFrame, why: str, report: Report) -> None:
 
 
 def _refuse_far(file: str, first: shapely.Point, network: Network, options: Options) -> StudyError:
-    lon, lat = network.plane.to_degrees(np.zeros((1, 2)))[0]
+    lon, lat = network.plane.centre
     is_swapped = abs(first.x - lat) + abs(first.y - lon) < abs(first.x - lon) + abs(first.y - lat)
     remedy = "Check that both cover the same place, and the coordinate system (CRS) of each."
     return StudyError(

@@ -1,5 +1,6 @@
 """A zones file's columns as amounts and groups, under the names that a study uses."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,8 @@ from lanewise.study.checks import COLUMNS
 from lanewise.study.layout import describe_rows
 
 COUNTED = ("population", "jobs")
+# How statistics offices mark a count that is unknown or kept secret.
+WITHHELD = (-1, -99995, -99997, -666666666, -888888888, *(1 - 10**nines for nines in range(1, 10)))
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,12 @@ class Zones:
     rows: pd.DataFrame
     shapes: np.ndarray
     is_estimate: bool = False
+
+
+def describe_counts(rows: pd.DataFrame) -> str:
+    """Write "1,200 residents and 300 jobs"."""
+    nouns = {"population": "resident", "jobs": "job"}
+    return " and ".join(count(rows[c].sum(), noun) for c, noun in nouns.items() if c in rows)
 
 
 def drop_totals(layer: Layer, report: Report) -> Layer:
@@ -53,7 +62,9 @@ def read_values(layer: Layer, report: Report) -> pd.DataFrame:
         if role in COUNTED:
             values[role] = _read_count(layer, column, role, report)
         elif role is None and (cells != "").any():
-            is_amount = table.holds_numbers(column) and not cells.str.match(r"0\d").any()
+            is_amount = table.holds_numbers(column) and not any(
+                re.match(r"0\d", cell) for cell in cells.unique().tolist()
+            )
             name = f"{column} in file" if loosen_name(column) in reserved else column
             values[name] = layer.read_amounts(column) if is_amount else cells
     return pd.DataFrame(values, index=table.rows.index)
@@ -61,6 +72,12 @@ def read_values(layer: Layer, report: Report) -> pd.DataFrame:
 
 def _read_count(layer: Layer, column: str, role: str, report: Report) -> pd.Series:
     amounts = layer.read_amounts(column)
+    if (withheld := amounts.isin(WITHHELD)).any():
+        report.notes.append(
+            f"{layer.file}: {amounts[withheld].iloc[0]:.0f} in {column} was read as a code for "
+            "no value."
+        )
+        amounts = amounts.mask(withheld)
     if (amounts < 0).any():
         row = amounts.index[amounts < 0][0]
         raise StudyError(
