@@ -93,3 +93,18 @@ def test_the_street_under_a_click_gives_the_reason_for_its_rating():
     assert street.reason.endswith("60 km/h. Assumed: volume.")
     assert (street.crossing.node, street.crossing.blocked) == ("21", True)
     assert "study's files" in find_street(TOWN, at(0, 0)).reason
+
+
+def test_a_crescent_is_not_the_other_direction_of_its_street():
+    curve = shapely.LineString([at(0, 0), at(0.5, -0.5), at(1, 0)])
+    crescent = TOWN.links.iloc[:1].assign(link="crescent", lts=2, geometry=curve.wkt)
+    study = replace(TOWN, links=pd.concat([TOWN.links.assign(geometry=""), crescent]).reset_index())
+    assert find_street(study, at(0.5, 0)).links == ["00-10"]
+    assert find_street(study, at(0.5, -0.5)).links == ["crescent"]
+
+
+def test_a_link_of_no_length_elsewhere_is_not_offered():
+    lengths = TOWN.links["link"].map({"32-42": 0.0})
+    assert (
+        match(replace(TOWN, links=TOWN.links.assign(metres=lengths)), [(2, 0), (2, 4)]).edits == []
+    )

@@ -52,6 +52,12 @@ def test_a_column_of_many_numbers_is_cut_into_fifths():
         measure_fairness(study, Proposal(), "age")
 
 
+def test_codes_with_leading_zeros_stay_groups():
+    study, codes = make_random_study(0, zones=20), [f"{number:02}" for number in range(20)]
+    [districts, *_] = list_groupings(replace(study, zones=study.zones.assign(district=codes)))
+    assert (districts.groups, districts.can_weigh) == (codes, True)
+
+
 def test_gains_and_spending_by_area():
     areas = make_areas(South=(-1, -1, 5, 1), Middle=(-1, 1, 5, 3))
     found = measure_fairness(TOWN, Proposal(("S", "N")), areas, threshold=50)
@@ -80,7 +86,7 @@ def test_areas_that_share_a_name_are_one(tmp_path):
         feature["properties"]["ward_name"] = "Both"
     path.write_text(json.dumps(given))
     assert place_zones(TOWN, read_areas(TOWN, path)).tolist() == [0, -1, -1, 0]
-    assert read_areas(TOWN, path, name_column="area").names == ["a", "b"]
+    assert read_areas(TOWN, path, name_column="Area").names == ["a", "b"]
     path.write_text(json.dumps(make_areas(far=(50, 50, 60, 60)).to_geojson()))
     with pytest.raises(StudyError, match=r"wards\.geojson"):
         read_areas(TOWN, path)

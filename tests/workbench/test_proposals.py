@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -86,6 +88,13 @@ def test_a_bad_edit_is_explained(edit, named):
 def test_a_step_that_changes_nothing_says_why(step, reason):
     assert score_by_hand(TOWN, step) == score_plainly(TOWN)
     assert reason in explain_unchanged(TOWN, Proposal(), step)
+
+
+def test_a_step_that_helps_only_empty_zones_says_so():
+    study = replace(TOWN, zones=TOWN.zones.assign(population=[0.0, 0, 30, 40]))
+    step = Proposal(edits=(NewPath((at(1, 0), at(3, 0))),))
+    assert score_by_hand(study, step) == score_plainly(study)
+    assert "zones with no residents" in explain_unchanged(study, Proposal(), step)
 
 
 def test_a_step_that_changes_something_needs_no_excuse():

@@ -15,6 +15,7 @@ from lanewise.ingest.files.shapes import read_shapes
 from lanewise.ingest.geometry import sample_lines, split_parts
 from lanewise.optimize import Area
 from lanewise.study import Study
+from lanewise.study.cells import loosen_name
 from lanewise.workbench.memory import remember
 from lanewise.workbench.residents import locate_zones
 from lanewise.workbench.streets import map_streets, sum_by_project
@@ -47,9 +48,13 @@ def read_areas(
     """Read a file of polygons. Those that share a name are one area."""
     file, features = Path(path).name, read_shapes(Path(path), "areas", crs=crs)
     columns = [column for column in features.columns if column != "geometry"]
-    if (name_column or "name") not in columns:
+    usual = {loosen_name(column): column for column in columns}
+    chosen = (
+        name_column if name_column in columns else usual.get(loosen_name(name_column or "name"))
+    )
+    if chosen is None:
         raise StudyError(f"{file} has no column {name_column!r}. Use: {', '.join(columns[:30])}.")
-    given = features[name_column or "name"].str.replace("\0", "").str.strip().str[:200]
+    given = features[chosen].str.normalize("NFC").str[:200]
     names = [name or f"Area {row}" for row, name in given.items()]
     merged = features["geometry"].groupby(np.array(names), sort=False).agg(shapely.union_all)
     merged = merged[~shapely.is_empty(merged.to_numpy())]

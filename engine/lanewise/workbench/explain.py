@@ -13,7 +13,7 @@ from lanewise.workbench.memory import remember
 from lanewise.workbench.proposals import Proposal, lay_out, score_proposal
 from lanewise.workbench.residents import count_residents, find_change
 from lanewise.workbench.streets import map_streets, name_project, sum_by_project
-from lanewise.workbench.unchanged import explain_idle
+from lanewise.workbench.unchanged import UNPEOPLED, explain_idle
 from lanewise.workbench.words import find_percent, write_reach
 
 LEAST_SHARE = 0.05  # of a project's gain must hang on another for that one to be named
@@ -65,7 +65,9 @@ def explain_project(study: Study, proposal: Proposal, project: str) -> Explanati
     [upgrade] = network.find_upgrades(Plan((project,)))
     change, residents = find_change(without.planned, with_it.planned), count_residents(study)
     reach, people = with_it.headline.planned - without.headline.planned, residents.count(change > 0)
-    if change.any():
+    if change.any() and not people:
+        sentence = UNPEOPLED
+    elif change.any():
         served = f"It {'benefits' if in_plan else 'would benefit'} {people:,.0f} {residents.noun}."
         effect = write_reach(with_it.headline, -reach if in_plan else reach)
         sentence = f"{'Without' if in_plan else 'With'} it, {effect}. {served}"

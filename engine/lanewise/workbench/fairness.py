@@ -1,5 +1,6 @@
 """Who gains from a plan: by a column of the zones, or by areas."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -139,7 +140,8 @@ def _group_zones(study: Study, column: str) -> Grouping | None:
     given = cells != ""
     numbers = np.asarray(pd.to_numeric(pd.Series(cells[given]), errors="coerce"), float)
     of_zone, can_weigh = np.full(len(cells), -1), True
-    if not np.isfinite(numbers).all():
+    is_code = any(re.match(r"0\d", cell) for cell in cells)  # as in districts 01 to 25
+    if is_code or not np.isfinite(numbers).all():
         names, of_zone[given] = np.unique(cells[given].astype(str), return_inverse=True)
         groups = names.tolist()
     elif len(np.unique(numbers)) <= MOST_NUMBERS:

@@ -71,7 +71,7 @@ def match_lines(study: Study, features: pd.DataFrame) -> Match:
     line = np.flatnonzero(on_map)[near]
     link = _snap_stretches(study, lines[line], along)
     covered = np.bincount(link + 1, stretch, len(high) + 1)[1:]
-    followed = covered >= ENOUGH_SHARE * streets.metres
+    followed = (covered > 0) & (covered >= ENOUGH_SHARE * streets.metres)
     whole = sum_by_project(study, streets.street_metres * high)
     built = sum_by_project(study, covered * high)
     chosen = (built > 0) & (built >= np.minimum(ENOUGH_METRES, ENOUGH_SHARE * whole))
@@ -159,7 +159,7 @@ def _offer_path(study: Study, piece: shapely.Geometry, name: str) -> NewPath | N
         snap_ends(study, points)
     except PlanError:
         return None
-    return NewPath(points, name.replace("\0", "")[:200])
+    return NewPath(points, name[:200])
 
 
 def _write_note(

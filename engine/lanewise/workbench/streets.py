@@ -23,6 +23,7 @@ class Streets:
     lonlat: np.ndarray  # by node
     start: np.ndarray
     end: np.ndarray
+    oneway: np.ndarray
     project: np.ndarray  # a row of the projects, or -1
     names: np.ndarray
     shapes: np.ndarray  # in degrees
@@ -54,8 +55,17 @@ class Streets:
     def add_twins(self, rows: np.ndarray) -> np.ndarray:
         """Return these links with the rows for their other directions."""
         others = np.flatnonzero(np.isin(self.pairs, self.pairs[rows]))
-        own = {(self.pairs[row], self.names[row]) for row in rows}
-        return others[np.array([(self.pairs[o], self.names[o]) in own for o in others], bool)]
+
+        def identify(row: int) -> tuple[int, str, int]:
+            # Two-way links of different lengths are different streets, such as a crescent.
+            return (
+                self.pairs[row],
+                self.names[row],
+                0 if self.oneway[row] else round(self.metres[row]),
+            )
+
+        own = set(map(identify, rows))
+        return others[[identify(other) in own for other in others.tolist()]]
 
     def name_links(self, rows: np.ndarray) -> str:
         """Name a stretch by the street that most of it follows."""
@@ -105,6 +115,7 @@ def map_streets(study: Study) -> Streets:
         lonlat=lonlat,
         start=start,
         end=end,
+        oneway=links["oneway"].to_numpy(),
         project=pd.Index(study.projects["project"]).get_indexer(pd.Index(links["project"])),
         names=read_text(links, "name"),
         shapes=shapes,

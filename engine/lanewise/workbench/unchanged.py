@@ -6,15 +6,18 @@ from lanewise.access import prepare_scorer
 from lanewise.study import Study
 from lanewise.workbench.edits import Applied, Edit, NewPath, NewStress, apply_edits
 from lanewise.workbench.proposals import Proposal, lay_out, score_proposal
+from lanewise.workbench.residents import count_residents, find_change
 from lanewise.workbench.streets import flag_calm, flag_high_stress, map_streets, name_project
 from lanewise.workbench.words import write_list
 
+UNPEOPLED = "It changes the reach only of zones with no residents, so the average stays the same."
+
 
 def explain_unchanged(study: Study, before: Proposal, after: Proposal) -> str | None:
-    """Return a sentence if the two score the same in every zone, and otherwise None."""
+    """Return a sentence if the two give every resident the same reach, and otherwise None."""
     was, now = score_proposal(study, before), score_proposal(study, after)
-    if not np.allclose(was.planned, now.planned, rtol=1e-12, atol=0):
-        return None
+    if (changed := find_change(was.planned, now.planned) != 0).any():
+        return None if count_residents(study).count(changed) else UNPEOPLED
     edited, built = lay_out(study, after)
     network = prepare_scorer(edited.study).network
     for step, edit in reversed(list(enumerate(after.edits))):
