@@ -11,6 +11,7 @@ class GroupColumnOut(Output):
     column: str
     groups: list[str]
     can_weigh: bool = Field(description="False for fifths, which `group_weights` cannot name.")
+    is_amount: bool = Field(description="True for counts and fifths, false for kinds and ranks.")
 
 
 class AreaSetOut(Output):
