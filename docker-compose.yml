@@ -31,6 +31,7 @@ x-worker: &worker
 services:
   database:
     image: postgis/postgis:15-3.5
+    platform: linux/amd64 # the only one published; Docker Desktop emulates it on ARM
     user: postgres
     restart: unless-stopped
     shm_size: 256mb

@@ -290,7 +290,8 @@ def test_stopped_workers_hand_back_their_job_and_health_says_so(cluster):
     gpu = cluster.add("gpu-worker")
     gpu.env["LANEWISE_DEVICE"] = "cpu"
     gpu.start()
-    for worker in cluster.workers:
+    for worker, name in zip(cluster.workers, ("SIGTERM", "SIGHUP"), strict=True):
+        worker.stop_signal = getattr(signal, name, signal.SIGTERM)
         worker.stop()
         assert worker.process.returncode == 0
     wait_for(lambda: cluster.client.get("/health").json()["workers"] == 0)

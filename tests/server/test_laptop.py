@@ -36,10 +36,11 @@ def api(laptop):
     assert query(laptop, "PRAGMA foreign_key_check") == []
     assert query(laptop, "SELECT id FROM jobs WHERE ended_at IS NULL") == []
     assert "Traceback" not in laptop.log()
+    assert "Warning" not in laptop.log()
 
 
 def query(laptop, sql):
-    with contextlib.closing(sqlite3.connect(laptop.file)) as connection:
+    with contextlib.closing(sqlite3.connect(laptop.file)) as connection, connection:
         return connection.execute(sql).fetchall()
 
 
@@ -121,7 +122,14 @@ def test_an_import_is_neither_lost_nor_doubled(laptop, api, tmp_path):
     assert made == [read()["study_id"]]
 
 
-def test_the_worker_does_not_outlive_a_killed_server(laptop, api):
+def test_the_worker_hands_back_its_job_and_does_not_outlive_a_killed_server(laptop, api):
+    (town,) = (study for study in api.get("/studies").json() if study["made_up"])
+    endless = {"budget": town["suggested_budget"], "method": "search", "seconds": 3600}
+    job = create(api, f"/studies/{town['id']}/scenarios", json={"optimize": endless})["job"]["id"]
+    own = f"FROM jobs WHERE id = '{job}'"
+    wait_for(lambda: query(laptop, f"SELECT best {own}")[0][0])
     worker = laptop.find_worker()
     laptop.kill()
     assert wait_for(lambda: is_gone(worker))
+    assert query(laptop, f"SELECT state, attempts {own}") == [("queued", 0)]
+    query(laptop, f"DELETE {own}")

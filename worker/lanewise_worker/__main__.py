@@ -1,34 +1,36 @@
 """`python -m lanewise_worker` runs a worker, as `lanewise worker` and `lanewise serve` do."""
 
 import argparse
-import contextlib
 import os
 import time
 from threading import Event, Thread
 
-import psutil
-
 GRACE_SECONDS = 5
 
 
-def watch_parent(pid: int, leave: Event) -> None:
-    with contextlib.suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(pid)
-        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.2)
-    leave.set()
-    time.sleep(GRACE_SECONDS)  # in case the worker is still importing, or the database hangs
-    os._exit(1)
+def leave_with_input(leave: Event) -> None:
+    """Set `leave` when standard input closes, as it does however the server ends."""
+    # Moved aside, because on Windows a read that waits on standard input blocks loading DLLs.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        os.read(pipe, 1)
+        leave.set()
+        time.sleep(GRACE_SECONDS)  # in case the worker is still importing, or the database hangs
+        os._exit(1)
+
+    Thread(target=watch, daemon=True).start()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--queue", choices=("default", "gpu"), default="default")
-    parser.add_argument("--parent", type=int, help="End when the process with this id does.")
+    parser.add_argument("--supervised", action="store_true", help="End when standard input does.")
     asked = parser.parse_args()
     leave = Event()
-    if asked.parent:
-        Thread(target=watch_parent, args=(asked.parent, leave), daemon=True).start()
+    if asked.supervised:
+        leave_with_input(leave)
 
     from lanewise_backend.config import read_config
     from lanewise_worker.app import run_worker

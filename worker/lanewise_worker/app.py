@@ -3,28 +3,34 @@
 import contextlib
 import logging
 import os
-import signal
 import sys
+import warnings
 from threading import Event, Thread
 from typing import NoReturn
 
 import psutil
 from celery import Celery, signals
+from celery.apps.worker import Worker
+from celery.exceptions import SecurityWarning
 
 from lanewise.learn.device import find_device
 from lanewise.optimize import warm_up
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
-from lanewise_backend.jobs.attempt import Attempt, Task, release_running_jobs, run_job
+from lanewise_backend.jobs.attempt import Attempt, Task, run_job
 from lanewise_backend.jobs.broker import QUEUES, make_celery, name_task
 from lanewise_backend.jobs.workers import keep_reporting
 from lanewise_backend.logs import start_logging
 from lanewise_backend.store.database import Sessions, connect, make_sessions
+from lanewise_worker.stopping import exit_when, leave_on_signals
 from lanewise_worker.tasks import find_kinds
 
-LEAVING_SECONDS = 5
-
 log = logging.getLogger(__name__)
+
+
+class _Worker(Worker):
+    def install_platform_tweaks(self, worker: Worker) -> None:
+        """Install none of Celery's signal handlers: see stopping.py."""
 
 
 def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
@@ -43,22 +49,23 @@ def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
     report = Thread(target=keep_reporting, args=(sessions, config, queue, own, leave), daemon=True)
     report.start()
 
-    def take_over_signals(**_: object) -> None:
-        # Celery's own handlers would wait for the running job, which may take hours.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: leave.set())
-        log.info("Worker ready", extra={"queue": queue})
-
     def refuse_unknown(id: str, **_: object) -> None:
         run_job(sessions, id, _refuse)
 
+    def announce(**_: object) -> None:
+        log.info("Worker ready", extra={"queue": queue})
+
     signals.task_unknown.connect(refuse_unknown, weak=False)
-    signals.worker_ready.connect(take_over_signals, weak=False)
+    signals.worker_ready.connect(announce, weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the logging set above
-    Thread(target=_exit_when, args=(leave, report), daemon=True).start()
+    # Celery warns root, and macOS's group "wheel", for pickle's sake. Only JSON is accepted here.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    leave_on_signals(leave)
+    Thread(target=exit_when, args=(leave, report), daemon=True).start()
     Thread(target=warm_up, daemon=True).start()  # before a planner needs the kernels
     # The solo pool never forks, which compiled thread pools and CUDA would not survive.
-    celery.Worker(
+    _Worker(
+        app=celery,
         pool="solo",
         concurrency=1,
         queues=[QUEUES[queue]],
@@ -91,12 +98,3 @@ def _give_way(niceness: int) -> None:
             own.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
         else:
             own.nice(max(own.nice(), niceness))
-
-
-def _exit_when(leave: Event, report: Thread) -> None:
-    leave.wait()
-    try:
-        release_running_jobs()
-        report.join(LEAVING_SECONDS)
-    finally:
-        os._exit(0)

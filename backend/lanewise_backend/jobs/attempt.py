@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf
-from threading import Event, Thread
+from threading import Event, Lock, Thread
 from typing import Any
 
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
+from sqlalchemy.orm import Session
 
 from lanewise import LanewiseError, Study
 from lanewise_backend import logs
@@ -37,6 +38,7 @@ class Attempt:
     fraction: float
     best: Json | None  # to begin with, what earlier attempts reached
     stop: Event = field(default_factory=Event)  # set once cancelled, deleted or taken over
+    _silence: float = 0
 
     def open_study(self, settings: Mapping[str, Any] = {}) -> Study:
         with self.sessions() as session:
@@ -46,6 +48,15 @@ class Attempt:
             if record.version != self.job.study_version:
                 raise ConflictError("The study has changed since this was asked for. Ask again.")
             return open_study(session, record, settings)
+
+    def allow_silence(self, seconds: float) -> None:
+        """Lengthen the lease, before native code that holds the GIL and so stops the heartbeat."""
+        self._silence = seconds
+        with self.sessions.begin() as session:
+            self.beat(session)
+
+    def beat(self, session: Session) -> bool:
+        return records.beat(session, self.job, self.progress, ahead=self._silence)
 
     @property
     def memo(self) -> Json:
@@ -65,20 +76,21 @@ class Attempt:
 
 Task = Callable[[Attempt], Json | FanOut]
 _running: set[Attempt] = set()
+claiming = Lock()  # a worker that is leaving takes this for good
 
 
 def run_job(sessions: Sessions, job_id: str, task: Task) -> None:
-    with sessions.begin() as session:
-        job = records.claim_job(session, job_id)
-    if job is None:
-        log.info("A message came twice or late", extra={"passed_over": job_id})
-        return
-    attempt = Attempt(sessions, job, job.stage, job.fraction, job.best)
+    with claiming:
+        with sessions.begin() as session:
+            job = records.claim_job(session, job_id)
+        if job is None:
+            log.info("A message came twice or late", extra={"passed_over": job_id})
+            return
+        _running.add(attempt := Attempt(sessions, job, job.stage, job.fraction, job.best))
     over, began = Event(), time.monotonic()
     labels = logs.context.set({"job": job.id, "kind": job.kind, "attempt": job.attempts})
     log.info("Job started")
     Thread(target=_keep_beating, args=(attempt, over), daemon=True).start()
-    _running.add(attempt)
     try:
         ending = _run_task(attempt, task)
         _end(attempt, ending)
@@ -136,7 +148,7 @@ def _keep_beating(attempt: Attempt, over: Event) -> None:
     while not over.wait(BEAT_SECONDS):
         try:
             with attempt.sessions.begin() as session:
-                if not records.beat(session, attempt.job, attempt.progress):
+                if not attempt.beat(session):
                     attempt.stop.set()
                     deadline = min(deadline, time.monotonic() + STOPPING_SECONDS)
                 if time.monotonic() > deadline:

@@ -1,10 +1,11 @@
 """Celery's settings, shared by the API, which sends jobs by name, and the workers."""
 
+import warnings
 from math import ceil
 
 from celery import Celery
 from kombu.transport import TRANSPORT_ALIASES
-from kombu.transport.sqlalchemy import Transport
+from kombu.transport.sqlalchemy import Channel, Transport
 from sqlalchemy import URL
 
 from lanewise_backend.config import Config
@@ -15,7 +16,16 @@ QUEUES = {"default": "lanewise", "gpu": "lanewise.gpu"}  # as the broker knows t
 TRANSPORT_ALIASES["embedded"] = f"{__name__}:EmbeddedTransport"
 
 
+class EmbeddedChannel(Channel):
+    def close(self) -> None:
+        """Kombu leaves the session open, with one of the pool's 15 connections in it."""
+        super().close()
+        if self._session is not None:
+            self._session.close()
+
+
 class EmbeddedTransport(Transport):
+    Channel = EmbeddedChannel
     # This cannot be a transport option, because Kombu passes those on to SQLAlchemy.
     polling_interval = 0.2
 
@@ -26,11 +36,12 @@ def name_task(kind: str) -> str:
 
 def make_celery(config: Config) -> Celery:
     if config.broker_url.startswith(("redis://", "rediss://")):
-        url, options = (
-            config.broker_url,
-            {"socket_connect_timeout": CONNECT_SECONDS, "socket_timeout": 10},
-        )
-        options["visibility_timeout"] = ceil(config.visibility_seconds)
+        url = config.broker_url
+        options: dict[str, object] = {
+            "socket_connect_timeout": CONNECT_SECONDS,
+            "socket_timeout": 10,
+            "visibility_timeout": ceil(config.visibility_seconds),
+        }
     elif config.broker_url:
         raise SetupError(
             "LANEWISE_BROKER_URL must look like redis://host:6379/0. "
@@ -39,9 +50,13 @@ def make_celery(config: Config) -> Celery:
     else:
         config.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         file = URL.create("sqlite", database=str(config.data_dir / "broker.sqlite"))
-        url, options = f"embedded+{file}", {}
+        url, options = f"embedded+{file}", {"connect_args": {"timeout": 60}}
+        warnings.filterwarnings("ignore", "The ``noload`` loader")  # in Kombu's own tables
     celery = Celery("lanewise", broker=url, set_as_current=False)
     celery.conf.update(
+        # Unlike `broker`, these are not overridden by another program's CELERY_BROKER_URL.
+        broker_read_url=url,
+        broker_write_url=url,
         broker_transport_options=options,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,

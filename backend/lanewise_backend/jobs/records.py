@@ -39,9 +39,9 @@ def claim_job(session: Session, job_id: str) -> Job | None:
     return claimed[0] if claimed else None
 
 
-def beat(session: Session, job: Job, progress: Json) -> bool:
-    """Record a heartbeat and progress. Return whether the attempt should carry on."""
-    held = update(Job).where(is_held(job)).values(heartbeat_at=Clock(), **progress)
+def beat(session: Session, job: Job, progress: Json, *, ahead: float = 0) -> bool:
+    """Record progress, and a heartbeat so many seconds ahead. Return whether to carry on."""
+    held = update(Job).where(is_held(job)).values(heartbeat_at=Clock() + ahead, **progress)
     return session.scalar(held.returning(Job.cancel_requested)) is False
 
 

@@ -26,27 +26,32 @@ def supervise_worker(config: Config) -> Iterator[None]:
 
 
 def _keep_worker_running(config: Config, stopped: Event) -> None:
-    # The worker watches this process, so it also ends when this one is killed outright.
-    command = [sys.executable, "-P", "-m", "lanewise_worker", f"--parent={os.getpid()}"]
+    command = [sys.executable, "-P", "-m", "lanewise_worker", "--supervised"]
     env = {**os.environ, "LANEWISE_DATA_DIR": str(config.data_dir)}
     env["LANEWISE_LOG_FORMAT"] = "json" if config.json_logs else "text"
     while True:
-        # Its own session keeps Ctrl-C from reaching it before it can hand back its job.
+        # Apart from the terminal's group, so that Ctrl-C stops it only by way of this process.
         worker = subprocess.Popen(
-            command, env=env, stdin=subprocess.DEVNULL, start_new_session=True
+            command,
+            env=env,
+            stdin=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        while worker.poll() is None:
-            if stopped.wait(0.2):
-                return _stop(worker)
+        while worker.poll() is None and not stopped.wait(0.2):
+            pass
+        _stop(worker)
+        if stopped.is_set():
+            return
         log.warning("The worker stopped with code %s. Starting another.", worker.returncode)
         if stopped.wait(1):
             return
 
 
 def _stop(worker: subprocess.Popen[bytes]) -> None:
-    worker.terminate()
+    """Close its input. On Windows a signal would end it before it could hand back its job."""
     try:
-        worker.wait(10)
+        worker.communicate(timeout=10)
     except subprocess.TimeoutExpired:
         worker.kill()
         worker.wait()
