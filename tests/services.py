@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 
 import httpx
@@ -22,7 +23,11 @@ import psycopg
 import pytest
 import redis
 
+from lanewise_backend.config import read_config
 from lanewise_backend.jobs.broker import QUEUES
+from lanewise_backend.store.database import connect, migrate
+from lanewise_backend.store.tables import Base
+from tests import forking
 from tests.conftest import skip_without
 
 LANEWISE = [sys.executable, "-m", "lanewise_backend"]
@@ -57,7 +62,11 @@ class Service:
         with self._log.open("ab") as log:
             self.log_start = len(self.log())
             command = [str(word) for word in command]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, **options)
+            # Benchmarks use these classes too, and measure real processes.
+            if command[:3] == LANEWISE and forking.IS_SAFE and "PYTEST_VERSION" in os.environ:
+                self.process = forking.Forked(command[3:], log=self._log, **options)
+            else:
+                self.process = subprocess.Popen(command, stdout=log, stderr=log, **options)
         wait_for(self._is_up)
 
     def answers(self):
@@ -124,6 +133,21 @@ class Postgres(Service):
         self.run(f"CREATE DATABASE {name}")
         return name
 
+    @cached_property
+    def _lent(self):
+        name = self.add_database()
+        migrate(connect(read_config(env={"LANEWISE_DATABASE_URL": self.url(name)})))
+        return name, self.run("SELECT version_num FROM alembic_version", name)[0][0]
+
+    def lend_database(self):
+        """Return the one migrated database, emptied, which is far quicker than making another."""
+        name, revision = self._lent
+        others = "datname = current_database() AND pid <> pg_backend_pid()"
+        steps = [f"SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE {others}"]
+        steps += [f"DELETE FROM {table.name}" for table in Base.metadata.sorted_tables]
+        self.run(";".join([*steps, f"UPDATE alembic_version SET version_num = '{revision}'"]), name)
+        return name
+
     def run(self, sql, database="postgres"):
         with psycopg.connect(self.url(database), autocommit=True) as connection:
             cursor = connection.execute(sql)
@@ -172,7 +196,8 @@ class Server(Service):
         self.launch(command, env=self.env)
 
     def answers(self):
-        return httpx.get(f"{self.url}/api/v1/health", trust_env=False).is_success
+        # Loading certificates, which plain HTTP does not use, would take most of each try.
+        return httpx.get(f"{self.url}/api/v1/health", trust_env=False, verify=False).is_success
 
     def find_worker(self):
         """Return the process of the server's own worker."""
@@ -233,21 +258,30 @@ def make_env(data_dir):
     return env | {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_WORKER_NICENESS": "1"}
 
 
-def deploy(name, folder, request):
-    """Empty storage: the laptop's default, or a fresh PostGIS database and an emptied Redis."""
+@cache
+def make_migrated_sqlite():
+    with tempfile.TemporaryDirectory() as folder:
+        migrate(connect(read_config(data_dir=folder, env={})))
+        return Path(folder, "lanewise.sqlite").read_bytes()
+
+
+def deploy(name, folder, request, *, migrated=False):
+    """Empty storage: the laptop's default, or a PostGIS database and an emptied Redis."""
     env = make_env(folder / "data")
     if name == "server":
         database, broker = map(request.getfixturevalue, ("postgres", "redis_server"))
-        own = database.add_database()
-        request.addfinalizer(lambda: database.run(f"DROP DATABASE {own} WITH (FORCE)"))
+        own = database.lend_database() if migrated else database.add_database()
         broker.empty()
         env |= {"LANEWISE_DATABASE_URL": database.url(own), "LANEWISE_BROKER_URL": broker.url}
+    elif migrated:
+        (folder / "data").mkdir()
+        (folder / "data" / "lanewise.sqlite").write_bytes(make_migrated_sqlite())
     return Deployment(name, folder / "data", env)
 
 
 @pytest.fixture(params=["embedded", "server"])
 def deployment(request, tmp_path):
-    return deploy(request.param, tmp_path, request)
+    return deploy(request.param, tmp_path, request, migrated=True)
 
 
 @pytest.fixture

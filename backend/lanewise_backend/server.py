@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 
 import lanewise
 from lanewise_backend.api.app import create_app
-from lanewise_backend.api.routes.studies import store_upload
+from lanewise_backend.api.bundles import load_upload
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
 from lanewise_backend.jobs.broker import make_celery
@@ -116,4 +116,4 @@ def _load(session: Session, path: Path, config: Config) -> tuple[StudyRecord, bo
     if path.suffix.lower() != ".zip" or not path.is_file():
         return store_study(session, lanewise.load(path))
     with path.open("rb") as file:
-        return store_upload(session, [(path.name, file)], config)
+        return load_upload(session, [(path.name, file)], max_bytes=config.max_unpacked_bytes)

@@ -1,7 +1,7 @@
 import pytest
 
 from lanewise_backend.config import read_config
-from lanewise_backend.store.database import connect, make_sessions, migrate
+from lanewise_backend.store.database import connect, make_sessions
 from tests.backend.clients import open_client
 from tests.backend.towns import list_files, make_village
 from tests.services import deployment, postgres, redis_server, server  # noqa: F401
@@ -15,7 +15,6 @@ def config(deployment):  # noqa: F811
 @pytest.fixture
 def engine(config):
     engine = connect(config)
-    migrate(engine)
     yield engine
     engine.dispose()
 

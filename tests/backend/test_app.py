@@ -1,3 +1,5 @@
+import gc
+import mimetypes
 import re
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
@@ -10,6 +12,7 @@ from lanewise_backend.api import page
 from lanewise_backend.api.app import create_app
 from lanewise_backend.config import read_config
 from lanewise_backend.errors import SetupError
+from lanewise_backend.jobs.broker import make_celery
 from tests.backend import clients
 from tests.backend.towns import list_files, make_village
 from tests.services import find_free_port, wait_for
@@ -32,6 +35,26 @@ def test_health_and_config(client):
 
 
 @embedded
+def test_the_embedded_broker_gives_its_connections_back(client, config):
+    with make_celery(config).connection_for_write() as connection:
+        pool = connection.default_channel.session.bind.pool
+    gc.disable()  # which would otherwise free them, sooner or later
+    try:
+        assert all(client.get("/health").json()["broker"] for _ in range(3))
+        assert pool.checkedout() == 0
+    finally:
+        gc.enable()
+
+
+def test_the_embedded_broker_is_in_the_data_folder_whatever_its_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("CELERY_BROKER_URL", "memory://")  # some other program's
+    folder = tmp_path / "Zoë's 100% plans; a+b #1@town"
+    with make_celery(read_config(data_dir=folder, env={})).connection_for_read() as connection:
+        connection.default_channel.queue_declare("any")
+    assert (folder / "broker.sqlite").stat().st_size
+
+
+@embedded
 def test_without_a_broker_jobs_are_still_taken(deployment, engine):
     closed = f"redis://127.0.0.1:{find_free_port()}"
     with open_client(deployment, LANEWISE_BROKER_URL=closed) as client:
@@ -50,6 +73,12 @@ def test_without_a_database_the_answer_is_503(deployment):
         health = client.get("/api/v1/health")
         assert (health.status_code, health.json()["database"]) == (503, False)
         assert client.get("/api/v1/studies").status_code == 503
+
+
+@embedded
+def test_the_openapi_document_is_compressed(deployment):
+    with open_client(deployment) as client:
+        assert client.get("/openapi.json").headers["content-encoding"] == "gzip"
 
 
 @embedded
@@ -82,7 +111,7 @@ def test_other_sites_are_refused(client, village):
 
 @embedded
 def test_a_crowd_of_scores_takes_turns_and_leaves_the_map_free(client, village, monkeypatch):
-    turns, inside, release = client.app_state["turns"].value, [], Event()
+    turns, inside, release = client.app_state["turns"].anyone.value, [], Event()
 
     def hold(*_):
         inside.append(1)
@@ -93,7 +122,9 @@ def test_a_crowd_of_scores_takes_turns_and_leaves_the_map_free(client, village, 
     with ThreadPoolExecutor(45) as pool:
         scores = [pool.submit(client.post, f"{village}/score", json={}) for _ in range(45)]
         try:
-            wait_for(lambda: client.app_state["turns"].statistics().tasks_waiting == 45 - turns)
+            wait_for(
+                lambda: client.app_state["turns"].anyone.statistics().tasks_waiting == 45 - turns
+            )
             assert client.get(f"{village}/tiles/0/0/0.mvt").is_success
             assert len(inside) <= turns
         finally:
@@ -119,14 +150,15 @@ def test_the_page_and_the_api_docs_need_no_other_host(deployment, engine, tmp_pa
     (built / "index.html").write_text("<title>Lanewise</title>")
     (built / "assets" / "app-1a2b.js").write_text("start()")
     monkeypatch.setattr(page, "PAGE", built)
+    mimetypes.add_type("text/plain", ".js")  # as on many Windows machines
     app = create_app(read_config(env=deployment.env))
     with TestClient(app, base_url="http://127.0.0.1") as client:
         assert "script-src 'self'" in client.get("/").headers["content-security-policy"]
         assert client.get("/").text == "<title>Lanewise</title>"
         assert client.get("/").headers["cache-control"] == "no-cache"
         assert "immutable" in client.get("/assets/app-1a2b.js").headers["cache-control"]
+        assert "javascript" in client.get("/assets/app-1a2b.js").headers["content-type"]
         assert client.put("/api/v1/studies").status_code == 405
-        assert client.get("/openapi.json").headers["content-encoding"] == "gzip"
         assets = re.findall(r'(?:src|href)="([^"]+)"', client.get("/docs").text)
         assert len(assets) == 3
         assert all(path.startswith("/") and client.head(path).is_success for path in assets)

@@ -1,11 +1,15 @@
 import gzip
 from dataclasses import replace
+from subprocess import CompletedProcess
 
 import pytest
-from fastapi.testclient import TestClient
 
-from lanewise_backend.api.app import create_app
+from lanewise import StudyError
+from lanewise_backend.api import previews
 from lanewise_backend.config import read_config
+from lanewise_backend.jobs.records import recover_lost_jobs
+from lanewise_worker.tasks import imports
+from tests.backend.clients import open_client
 from tests.backend.working import work_off
 from tests.ingest import maps
 from tests.ingest.mocks import mock_service  # noqa: F401
@@ -51,7 +55,7 @@ def test_files_become_a_study_with_a_report(client, sessions, tmp_path):
 
 
 @embedded
-def test_a_preview_guesses_asks_and_takes_corrections(client):
+def test_a_preview_guesses_asks_and_takes_corrections(client, monkeypatch):
     text = f"wkt;Grade;name\n{project_lines(METRES)[0]};1;Elm\n"
     path = f"/uploads/{upload(client, ('lines.csv', text))}/preview"
     first = client.post(path, json={"input": "streets"}).json()
@@ -61,6 +65,26 @@ def test_a_preview_guesses_asks_and_takes_corrections(client):
     second = client.post(path, json={"input": "streets", "options": options}).json()
     assert (second["problem"], second["roles"]["lts"]) == (None, "Grade")
     assert second["bounds"] == pytest.approx([9, 50, 9, 50], abs=0.01)
+
+    monkeypatch.setattr(previews, "MOST_BYTES_READ_HERE", 10)
+    monkeypatch.delattr(previews, "preview_file")  # only another process can read it now
+    assert client.post(path, json={"input": "streets", "options": options}).json() == second
+    monkeypatch.setattr(previews.subprocess, "run", lambda *_, **__: CompletedProcess([], -9))
+    assert "lines.csv stopped short" in client.post(path, json={"input": "streets"}).text
+
+
+@embedded
+def test_a_worker_that_reads_a_large_upload_may_be_silent_for_longer(client, sessions, monkeypatch):
+    def read_in_silence(**_):
+        with sessions.begin() as session:
+            recover_lost_jobs(session, lease_seconds=-500)  # as if that long had passed
+        raise StudyError("It was still this worker's.")
+
+    monkeypatch.setattr(imports, "SLOWEST_BYTES_A_SECOND", 100)
+    monkeypatch.setattr(imports, "import_study", read_in_silence)
+    for size, error in [(100_000, "still this worker's"), (100, "stopped 3 times")]:
+        streets = upload(client, ("streets.geojson.gz", gzip.compress(bytes(size))))
+        assert error in finish(client, sessions, streets=streets)["job"]["error"]
 
 
 @embedded
@@ -89,6 +113,7 @@ def test_a_failed_or_cancelled_import_stores_nothing(client, sessions, tmp_path)
 def test_a_place_or_a_rectangle_is_downloaded(client, sessions):
     places = client.get("/places", params={"words": "Gridley"}).json()
     assert places[0]["description"] == "Gridley, Squareshire"
+    assert "'words'" in client.get("/places", params={"words": " "}).json()["detail"]
     for request, name in (
         ({"place": {"words": "Gridley"}}, "Gridley"),
         ({"rectangle": [8.99, 49.99, 9.03, 50.02]}, "OpenStreetMap"),
@@ -116,7 +141,7 @@ def test_impossible_requests_queue_nothing(client, request_body, message):
 @embedded
 def test_the_servers_limits_and_switches(config, engine):
     strict = replace(config, max_unpacked_bytes=1000, nominatim_url="", overpass_url="")
-    with TestClient(create_app(strict), base_url="http://127.0.0.1/api/v1") as client:
+    with open_client(strict) as client:
         reply = client.post("/uploads", files={"files": ("a.gz", gzip.compress(b"0" * 2000))})
         assert reply.status_code == 413
         assert client.get("/uploads").json() == []

@@ -14,9 +14,9 @@ from lanewise_backend.errors import TooManyError
 from lanewise_backend.jobs import records
 from lanewise_backend.jobs.attempt import release_running_jobs, run_job
 from lanewise_backend.jobs.queue import Queue
-from lanewise_backend.store.scenarios import store_scenario
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Job, Scenario
+from lanewise_backend.work.scenarios import store_scenario
 from tests.backend.towns import make_village
 from tests.services import wait_for
 

@@ -23,9 +23,10 @@ def locate(lon, lat, z):
     return (z, int(x), int(y)), [round(x % 1 * 4096), round(y % 1 * 4096)]
 
 
-def test_tiles(client, village):
+def test_tiles(client, village, monkeypatch):
     (z, x, y), _ = locate(10.015, 50, 12)
-    reply = client.get(f"{village}/tiles/{z}/{x}/{y}.mvt?v=1")
+    address = f"{village}/tiles/{z}/{x}/{y}.mvt?v={client.get(village).json()['tile_version']}"
+    reply = client.get(address)
     assert "immutable" in reply.headers["cache-control"]
     calm, _, busy = decode(reply.content)
     assert calm["properties"] == {"lts": 1, "link": "ab", "name": "Rue Émile"}
@@ -38,6 +39,10 @@ def test_tiles(client, village):
     assert (empty.status_code, empty.content) == (200, b"")
     assert empty.headers["cache-control"] == "no-cache"
     assert client.get(f"{village}/tiles/1/2/0.mvt").status_code == 404
+
+    monkeypatch.setattr("lanewise_backend.tiles.streets.RELEASE", "later")
+    assert not address.endswith(client.get(village).json()["tile_version"])
+    assert client.get(address).headers["cache-control"] == "no-cache"
 
 
 def test_far_out_tiles_name_only_main_roads_and_close_up_ones_are_clipped():

@@ -52,3 +52,10 @@ def test_a_database_with_people_is_not_served_without_accounts(config, sessions)
         add_user(session, "admin", name=None, is_admin=True)
     with pytest.raises(SetupError, match="would be open to all"):
         run_server(config, port=0, studies=[], open_browser=False, with_worker=False)
+
+
+def test_an_old_sqlite_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("sqlite3.sqlite_version_info", (3, 34, 1))
+    config = read_config(data_dir=tmp_path, env={})
+    with pytest.raises(SetupError, match=r"needs 3\.35 or later"):
+        run_server(config, port=0, studies=[], open_browser=False, with_worker=False)

@@ -1,3 +1,4 @@
+import io
 import json
 import sys
 
@@ -89,6 +90,15 @@ def test_a_saved_plan_scores_the_same(command, folder, tmp_path):
 def test_without_json_the_gain_comes_first_in_words(command, folder):
     _, out = command("plan", folder, "--budget", 9, "--method", "greedy")
     assert out.startswith("The average resident can reach")
+
+
+def test_a_name_that_the_pipes_code_page_lacks_is_no_fault(command, study, tmp_path, monkeypatch):
+    study.projects["name"] = "Łąkowa"
+    lanewise.save(study, tmp_path / "town")
+    monkeypatch.setattr(sys, "stdout", pipe := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert command("score", tmp_path / "town", "--projects", "1")[0] == 0
+    pipe.seek(0)
+    assert "??kowa" in pipe.read()
 
 
 @pytest.mark.parametrize(

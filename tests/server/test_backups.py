@@ -43,6 +43,7 @@ def test_a_back_up_restores_to_the_other_database(deployment, office, tmp_path, 
     file = tmp_path / "monday.backup"
     assert "Backed up" in run(deployment, "backup", file)
     assert "exists" in run(deployment, "backup", file)
+    assert "no folder" in run(deployment, "backup", tmp_path / "missing" / "file")
     assert "already holds" in run(deployment, "restore", file)
     other = deploy(
         "server" if deployment.name == "embedded" else "embedded", tmp_path / "b", request

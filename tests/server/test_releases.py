@@ -10,6 +10,7 @@ import pytest
 from tests.backend.working import work_off
 from tests.server.make_release import RELEASES, read_files
 from tests.server.office import create, open_office, sign_in
+from tests.services import deploy
 
 NEW_ON_LOADING = {"id", "job", "phases_job", "no_regret_job", "revision"}
 
@@ -43,7 +44,9 @@ def assert_same_files(client, study, then):
         assert {key: str(new[key]) for key in old} == {key: str(old[key]) for key in old}
 
 
-def test_its_database_opens(release, deployment, request):
+@pytest.mark.parametrize("name", ["embedded", "server"])
+def test_its_database_opens(release, name, tmp_path, request):
+    deployment = deploy(name, tmp_path, request)
     expected = json.loads(unpack(release, "expected.json"))
     if deployment.name == "embedded":
         deployment.data_dir.mkdir()
@@ -54,7 +57,7 @@ def test_its_database_opens(release, deployment, request):
     with open_office(deployment.env) as office:
         script, study = office.visit(expected["token"]), expected["study"]
         for path, then in expected["replies"].items():
-            assert_holds(script.get(path).json(), then, path)
+            assert_holds(script.get(path).json(), then, path, skip={"tile_version"})
         assert_same_files(script, study, expected["files"])
         assert office.visit(expected["link"]).get(study).json()["role"] == "viewer"
         assert sign_in(office.visit(), "colleague").is_success

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy import select
 
+from lanewise_backend.api import turns
 from lanewise_backend.api.routes import find_routers
 from lanewise_backend.jobs.queue import Queue
 from lanewise_backend.store.tables import Base
@@ -149,6 +150,18 @@ def test_a_viewer_reads_everything_and_changes_nothing(routes, city, unchanged, 
     assert pick(statuses, 200, 404, 422) == readable  # some need more than an empty request
     exports = {"read_tile", "export_scenario", "read_report", "download_bundle", "follow_job"}
     assert pick(statuses, 200) > exports
+
+
+def test_a_link_may_compute_only_so_often(routes, city, monkeypatch):
+    monkeypatch.setattr(turns, "GUEST_REQUESTS_A_MINUTE", 2)
+    first, second = (city.office.visit(city.ids["link_key"], f"192.0.2.{n}") for n in (7, 8))
+    score = f"/studies/{city.ids['study_id']}/score"
+    visitors = [first] * 3 + [second] + [city.people["viewer"]] * 3
+    statuses = [visitor.post(score, json={}).status_code for visitor in visitors]
+    assert statuses == [200, 200, 429, 200, 200, 200, 200]
+    limited = pick(try_all([route for route in routes if route.in_study], first, city.ids), 429)
+    downloads = {"export_scenario", "read_report", "download_bundle", "download_study"}
+    assert limited == POSTS_THAT_ONLY_READ | downloads | {"list_islands"}
 
 
 def test_only_administrators_manage_people(routes, city):

@@ -16,7 +16,7 @@ from lanewise_backend.api.page import serve_page
 from lanewise_backend.api.request_log import log_requests
 from lanewise_backend.api.routes import find_routers
 from lanewise_backend.api.schemas import ErrorOut
-from lanewise_backend.api.turns import make_turns, take_turn
+from lanewise_backend.api.turns import Turns
 from lanewise_backend.config import Config
 from lanewise_backend.jobs.dispatcher import Dispatcher
 from lanewise_backend.jobs.supervisor import supervise_worker
@@ -46,7 +46,7 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
                 "config": config,
                 "sessions": sessions,
                 "dispatcher": dispatcher,
-                "turns": make_turns(),
+                "turns": Turns(),
             }
 
     app = FastAPIOffline(
@@ -60,7 +60,7 @@ def create_app(config: Config, *, with_worker: bool = False) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.config = config
-    first = [Depends(check_access), Depends(take_turn, scope="function")]
+    first = [Depends(check_access)]
     for router in find_routers():
         app.include_router(router, prefix="/api/v1", responses=ERRORS, dependencies=first)
     serve_page(app)

@@ -23,19 +23,22 @@ from lanewise.workbench.proposals import (
     read_proposal,
     score_proposal,
 )
-from lanewise_backend.api.archives import NamedFile, zip_study
+from lanewise_backend.api.archives import NamedFile, read_upload, zip_study
 from lanewise_backend.api.budget_schemas import CurvePointOut, NoRegretOut, PhasesOut
 from lanewise_backend.api.plan_schemas import Edits
 from lanewise_backend.api.scenario_schemas import Notes, OptimizeIn, ResultOut
 from lanewise_backend.api.schemas import Input, Name, SettingsOut, Text
+from lanewise_backend.config import MEGABYTE
 from lanewise_backend.errors import TooLargeError
-from lanewise_backend.store import areas, curves, scenarios
+from lanewise_backend.store import areas
 from lanewise_backend.store.cache import open_study
+from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
+from lanewise_backend.work import curves, scenarios
 
 FILE = "workbench.json"
 FORMAT = 1
-MOST_BYTES = 128 * 2**20  # it is parsed in memory
+MOST_BYTES = 128 * MEGABYTE  # it is parsed in memory
 EARLIER = 0  # the version of a study that is not in the bundle
 PLAN_FIELDS = {"projects", "signals", "edits"}
 
@@ -125,7 +128,19 @@ def write_bundle(session: Session, study: StudyRecord) -> bytes:
     return zipped.getvalue()
 
 
-def read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) -> Bundle | None:
+def load_upload(
+    session: Session, files: Sequence[NamedFile], *, max_bytes: int, owner_id: str | None = None
+) -> tuple[StudyRecord, bool]:
+    """Store a bundle or a plain study, once all of it is checked. False if it was there before."""
+    study = read_upload(files, max_bytes=max_bytes)
+    bundle = _read_bundle(files, study, max_bytes=max_bytes)
+    record, is_new = store_study(session, study, owner_id=owner_id)
+    if bundle:
+        _store_bundle(session, record, bundle)
+    return record, is_new
+
+
+def _read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) -> Bundle | None:
     """Check the rest of an upload that gave this study, or return None if it is a plain study.
 
     Plans are scored again, but for those made on an earlier version, which stay marked as such.
@@ -142,10 +157,8 @@ def read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) -> 
     return Bundle(restored, list(map(_read_areas, contents.area_sets)), contents.curves)
 
 
-def store_bundle(session: Session, study: StudyRecord, bundle: Bundle | None) -> None:
+def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
     """Commit what the study does not have yet, so that loading a bundle twice doubles nothing."""
-    if bundle is None:
-        return
     had = [
         (scenario.name, scenario.created_at, scenario.notes, _pick_plan(scenario.result))
         for scenario in scenarios.list_scenarios(session, study.id)
@@ -188,7 +201,7 @@ def _find_contents(files: Sequence[NamedFile], most: int) -> bytes | None:
             except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
                 raise StudyError(f"The zip's {FILE} is damaged. Export the study again.") from None
     if content and len(content) > most:
-        raise TooLargeError(f"{FILE} is over the limit of {most / 2**20:g} MB. Export less.")
+        raise TooLargeError(f"{FILE} is over the limit of {most / MEGABYTE:g} MB. Export less.")
     return content
 
 

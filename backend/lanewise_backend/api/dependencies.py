@@ -6,15 +6,16 @@ from typing import Annotated
 from fastapi import Depends, Path, Request
 from sqlalchemy.orm import Session
 
+from lanewise_backend.accounts.people import require_user
 from lanewise_backend.accounts.roles import Caller
 from lanewise_backend.config import Config
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.jobs.dispatcher import Dispatcher
 from lanewise_backend.jobs.queue import Queue
 from lanewise_backend.store.tables import Job, Scenario, StudyRecord, User
+from lanewise_backend.work.scenarios import get_scenario
 
 PathId = Annotated[str, Path(pattern=r"^[^\x00]*$")]
-_NO_SUCH_SCENARIO = "This study has no such scenario. It may have been deleted."
 
 
 async def get_config(request: Request) -> Config:
@@ -65,20 +66,16 @@ async def get_queue(
     return Queue(session, caller.user_id, limit=config.max_jobs, wake=dispatcher.wake)
 
 
+def find_named_user(session: SessionDep, username: PathId) -> User:
+    return require_user(session, username)
+
+
+def find_scenario(session: SessionDep, study: StudyDep, scenario_id: PathId) -> Scenario:
+    return get_scenario(session, study.id, scenario_id)
+
+
 def find_any_scenario(session: SessionDep, study: StudyDep, scenario_id: PathId) -> Scenario:
-    scenario = session.get(Scenario, scenario_id)
-    if scenario is None or scenario.study_id != study.id:
-        raise NotFoundError(_NO_SUCH_SCENARIO)
-    return scenario
-
-
-AnyScenarioDep = Annotated[Scenario, Depends(find_any_scenario)]  # even one in the bin
-
-
-async def find_scenario(scenario: AnyScenarioDep) -> Scenario:
-    if scenario.deleted_at:
-        raise NotFoundError(_NO_SUCH_SCENARIO)
-    return scenario
+    return get_scenario(session, study.id, scenario_id, or_binned=True)
 
 
 def find_job(session: SessionDep, study: StudyDep, job_id: PathId) -> Job:
@@ -95,7 +92,9 @@ def find_own_job(session: SessionDep, caller: CallerDep, job_id: PathId) -> Job:
     return job
 
 
+NamedUserDep = Annotated[User, Depends(find_named_user)]
 QueueDep = Annotated[Queue, Depends(get_queue)]
 ScenarioDep = Annotated[Scenario, Depends(find_scenario)]
+AnyScenarioDep = Annotated[Scenario, Depends(find_any_scenario)]  # even one in the bin
 JobDep = Annotated[Job, Depends(find_job)]
 OwnJobDep = Annotated[Job, Depends(find_own_job)]  # one that belongs to no study

@@ -1,5 +1,6 @@
 """Serving the built page."""
 
+import mimetypes
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,12 @@ from starlette.types import Scope
 
 PAGE = Path(__file__).resolve().parents[1] / "page"
 POLICY = "script-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'"
+MEDIA_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 
 
 class Assets(StaticFiles):
@@ -22,6 +29,9 @@ class Assets(StaticFiles):
 
 
 def serve_page(app: FastAPI) -> None:
+    # Windows' registry often says text/plain, with which browsers refuse scripts and styles.
+    for suffix, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     # Nothing is mounted at / itself, where it would answer a wrong method of the API with 404.
     if (PAGE / "assets").is_dir():
         app.mount("/assets", Assets(directory=PAGE / "assets"))

@@ -8,6 +8,11 @@ from pydantic import Field, StringConstraints
 from lanewise_backend.api.budget_schemas import EffortIn, NoRegretOut, PhasesOut
 from lanewise_backend.api.plan_schemas import Amount, Ids, PlanIn, PlanOut
 from lanewise_backend.api.schemas import Id, Input, JobOut, Name, Output, SettingsOut, Text
+from lanewise_backend.store.tables import Scenario, StudyRecord
+from lanewise_backend.work import scenarios
+
+ANALYSES = ("phases", "no_regret")
+CONDITIONS = ("keep", "avoid", "site_cost", "group_weights", "area_set", "area_limits")
 
 Notes = Annotated[str, StringConstraints(max_length=20_000, pattern=r"^[^\x00]*$")]
 Weight = Annotated[float, Field(ge=0, le=1000)]
@@ -127,3 +132,17 @@ class ScenarioOut(Output):
     phases_job: JobOut | None
     no_regret: NoRegretOut | None
     no_regret_job: JobOut | None
+
+
+def describe_scenario(scenario: Scenario, study: StudyRecord) -> ScenarioOut:
+    own = ("id", "name", "notes", "revision", "study_version", "created_at", "deleted_at")
+    return ScenarioOut.model_validate(
+        {
+            **{field: getattr(scenario, field) for field in (*own, "settings", "optimize")},
+            "study_changed": scenario.study_version != study.version,
+            "result": scenarios.read_result(scenario),
+            "job": scenarios.find_job(scenario),
+            **{name: scenario.analyses.get(name) for name in ANALYSES},
+            **{f"{name}_job": scenarios.find_job(scenario, name) for name in ANALYSES},
+        }
+    )

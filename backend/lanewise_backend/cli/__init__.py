@@ -1,5 +1,6 @@
 """The `lanewise` command. Each subcommand lives in its own module."""
 
+import io
 import sys
 
 import typer
@@ -30,6 +31,8 @@ app.add_typer(users, name="users")
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a pipe on Windows lacks many streets' letters
     try:
         app(prog_name="lanewise")
     except LanewiseError as error:

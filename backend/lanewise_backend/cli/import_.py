@@ -11,7 +11,7 @@ import typer
 import lanewise
 from lanewise_backend.cli import import_flags as flags
 from lanewise_backend.cli import import_output as shown
-from lanewise_backend.cli.output import AsJson
+from lanewise_backend.cli.output import AsJson, say
 
 
 def import_(
@@ -21,7 +21,7 @@ def import_(
     place: flags.Place = None,
     bbox: flags.Rectangle = None,
     boundary: flags.Boundary = None,
-    buffer: flags.Buffer = 2000,
+    buffer: flags.Buffer = None,
     signals: flags.Signals = None,
     projects: flags.Projects = None,
     name: Annotated[str | None, typer.Option(help="The study's name.")] = None,
@@ -85,7 +85,9 @@ def import_(
             options["crs"] = shown.ask_for_crs(files, checked)
     with TemporaryDirectory(prefix="lanewise-") as scratch, shown.show_steps() as step:
         if streets is None:
-            found, streets, outline = _download(place, bbox, Path(scratch), buffer, not zones, step)
+            found, streets, outline = _download(
+                place, bbox, Path(scratch), checked.buffer_metres, not zones, step
+            )
             options["name"], boundary = name or found, boundary or outline
         more = {"boundary": boundary, "signals": signals, "projects": projects}
         study = import_study(streets, zones or [], **more, progress=step, **options)
@@ -107,7 +109,7 @@ def _download(
     config = read_config()
     found = find_place(place, config.nominatim_url) if place else None
     if found:
-        shown.say(f"Found {found.description}.", file=sys.stderr)
+        say(f"Found {found.description}.", file=sys.stderr)
     outline = found.outline if found else draw_rectangle(flags.read_bounds(bbox or ""))
     streets, boundary = download_area(
         outline, folder, config.overpass_url, buffer_metres=buffer, with_sites=sites, progress=step

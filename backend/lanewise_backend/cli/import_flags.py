@@ -28,7 +28,7 @@ Zones = Annotated[
 Place = Annotated[Text, _flag("WORDS", "Download this place's streets instead.")]
 Rectangle = Annotated[Text, _flag("W,S,E,N", "Download this rectangle's streets instead.")]
 Boundary = Annotated[File, _flag("FILE", "The city's limits.")]
-Buffer = Annotated[float, _flag("METRES", "How far beyond the limits riders may go.")]
+Buffer = Annotated[Number, _flag("METRES", "How far beyond the limits riders go. Default: 2000.")]
 Signals = Annotated[File, _flag("FILE", "A point layer of traffic signals.")]
 Projects = Annotated[File, _flag("FILE", "The city's own candidates, as lines.")]
 Preview = Annotated[bool, Option("--preview", help="Show each file's columns and stop.")]

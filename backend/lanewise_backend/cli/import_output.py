@@ -2,28 +2,25 @@
 
 import json
 import shlex
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 import typer
 from rich.console import Console
 from rich.markup import escape
 
 from lanewise import StudyError
+from lanewise_backend.cli.output import say
 
 if TYPE_CHECKING:
     from lanewise.ingest.options import Files, Options
 
 Step = Callable[[str, float], None]
-
-
-def say(text: str = "", *, file: TextIO | None = None) -> None:
-    """Text from users' files must not steer the terminal."""
-    print("".join(letter if letter.isprintable() else " " for letter in text), file=file)
 
 
 @contextmanager
@@ -81,4 +78,5 @@ def print_report(report: dict[str, Any], folder: str) -> None:
         more = "; study.json lists more" * (len(far) > 10)
         say(f"  Zones too far from a street: {', '.join(far[:10])}{more}.")
     print()
-    say(f"Saved in {folder}. To see it on a map: lanewise serve --load {shlex.quote(folder)}")
+    quoted = subprocess.list2cmdline([folder]) if sys.platform == "win32" else shlex.quote(folder)
+    say(f"Saved in {folder}. To see it on a map: lanewise serve --load {quoted}")

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 from rich.console import Console
@@ -20,6 +20,11 @@ Opportunity = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
+def say(text: str = "", *, file: TextIO | None = None) -> None:
+    """Text from users' files must not steer the terminal."""
+    print("".join(letter if letter.isprintable() else " " for letter in text), file=file)
+
+
 def split_ids(text: str) -> list[str]:
     return [part.strip() for part in text.split(",") if part.strip()]
 
@@ -33,16 +38,17 @@ def print_json(
 
 
 def print_plan(study: lanewise.Study, scored: lanewise.Score) -> None:
-    print(scored.headline.sentence)
+    say(scored.headline.sentence)
     if scored.projects:
         count, unit = len(scored.projects), study.settings.cost_unit
         print(f"\n{count} project{'s' * (count > 1)}, {scored.cost:,.2f} {unit}:")
         width = max(map(len, scored.projects))
         for row in study.projects[study.projects["project"].isin(scored.projects)].itertuples():
             line = f"  {row.project:<{width}}  {row.cost:>10,.2f}  {getattr(row, 'name', '')}"
-            print(_strip_controls(line).rstrip())
+            say(line.rstrip())
     if scored.signals:
-        print(f"\nNew signals at: {_strip_controls(', '.join(scored.signals))}")
+        print()
+        say(f"New signals at: {', '.join(scored.signals)}")
     print(f"\nScore {scored.score:,.2f}; today {scored.baseline:,.2f}; gain {scored.gain:,.2f}")
 
 
@@ -63,8 +69,3 @@ def show_progress() -> Iterator[Callable[[lanewise.Progress], None] | None]:
             bar.update(task, description=progress.stage + so_far, completed=progress.fraction)
 
         yield draw
-
-
-def _strip_controls(text: str) -> str:
-    """Names come from users' files, and must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

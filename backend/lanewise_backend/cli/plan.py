@@ -16,12 +16,16 @@ from lanewise.optimize.exact import FORMULATIONS, SOLVERS
 from lanewise.workbench import check_export_path, export_plan
 from lanewise_backend.cli import output
 
+# Every other flag is the keyword of `lanewise.plan` with its name.
+_OWN_FLAGS = ("study", "measure", "opportunity", "out", "as_json")
+
 
 def _one_of(choices: tuple[str, ...], use: str) -> Any:
     return typer.Option(help=f"For {use}: {', '.join(choices)}.")
 
 
 def plan(
+    context: typer.Context,
     study: Annotated[Path, typer.Argument(help="A study folder.")],
     budget: Annotated[float, typer.Option(help="For projects, in the study's cost unit.")],
     signal_budget: Annotated[float, typer.Option(help="For new signals.")] = 0,
@@ -66,31 +70,10 @@ def plan(
     if out:
         check_export_path(out)
     loaded = choose_measure(lanewise.load(study), measure, opportunity)
+    options = {name: value for name, value in context.params.items() if name not in _OWN_FLAGS}
+    options |= {"keep": output.split_ids(keep), "avoid": output.split_ids(avoid)}
     with output.show_progress() as progress, _catch_interrupt() as cancelled:
-        result = lanewise.plan(
-            loaded,
-            budget,
-            signal_budget=signal_budget,
-            method=method,
-            keep=output.split_ids(keep),
-            avoid=output.split_ids(avoid),
-            site_cost=site_cost,
-            seconds=seconds,
-            iterations=iterations,
-            seed=seed,
-            bound_seconds=bound_seconds,
-            sample=sample,
-            sampler=sampler,
-            features=features,
-            repeats=repeats,
-            neighbours=neighbours,
-            loss_limit=loss_limit,
-            prove=prove,
-            solver=solver,
-            formulation=formulation,
-            progress=progress,
-            cancelled=cancelled,
-        )
+        result = lanewise.plan(loaded, **options, progress=progress, cancelled=cancelled)
     for note in result.notes:
         print(note, file=sys.stderr)
     if as_json:

@@ -21,19 +21,16 @@ def back_up(engine: Engine, file: Path) -> None:
     """Write the database as it is at one moment, while the server goes on working."""
     if file.exists():
         raise SetupError(f"{file} exists. Choose another name, so that no back-up is lost.")
+    if not file.parent.is_dir():
+        raise SetupError(f"There is no folder {file.parent}. Make it, or choose another.")
     with TemporaryDirectory(prefix=".lanewise-", dir=file.parent) as scratch:
         draft = Path(scratch, "backup")
         copy = connect_file(draft)
-        migrate(copy)
-        with engine.connect() as source, copy.begin() as target:
-            if engine.name == "sqlite":
-                source.exec_driver_sql("BEGIN")
-            else:
-                source.execution_options(isolation_level="REPEATABLE READ")
-            _copy_tables(source, target)
-        with copy.connect() as target:
-            target.exec_driver_sql("PRAGMA journal_mode = DELETE")  # all of it in the one file
-        copy.dispose()
+        try:
+            migrate(copy)
+            _copy_one_moment(engine, copy)
+        finally:
+            copy.dispose()  # Windows can neither move nor delete an open file
         draft.chmod(0o600)
         draft.rename(file)
 
@@ -55,6 +52,17 @@ def restore(engine: Engine, file: Path) -> None:
                 _copy_tables(source, target)
         finally:
             copy.dispose()
+
+
+def _copy_one_moment(engine: Engine, copy: Engine) -> None:
+    with engine.connect() as source, copy.begin() as target:
+        if engine.name == "sqlite":
+            source.exec_driver_sql("BEGIN")
+        else:
+            source.execution_options(isolation_level="REPEATABLE READ")
+        _copy_tables(source, target)
+    with copy.connect() as target:
+        target.exec_driver_sql("PRAGMA journal_mode = DELETE")  # all of it in the one file
 
 
 def _check_backup(copy: Engine, file: Path) -> None:

@@ -14,7 +14,6 @@ from lanewise_backend.store.tables import StudyRecord
 MAX_STUDIES = 6
 MAX_LINKS = 600_000
 TRIPS_TO_A_LINK = 10  # in memory
-SCORING_SETTINGS = ("measure", "minutes", "opportunity", "origin_weight", "max_lts")
 
 
 def weigh_links(count: int) -> int:

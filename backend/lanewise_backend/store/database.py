@@ -1,6 +1,7 @@
 """Connecting to the database and bringing its tables up to date."""
 
 import json
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -41,6 +42,11 @@ def connect(config: Config) -> Engine:
 
 
 def connect_file(file: Path) -> Engine:
+    if sqlite3.sqlite_version_info < (3, 35):  # the first with RETURNING
+        raise SetupError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and Lanewise needs 3.35 or later. "
+            "Use a Python from python.org, uv or conda."
+        )
     engine = _make_engine(URL.create("sqlite", database=str(file)), connect_args={"timeout": 60})
     event.listen(engine, "connect", _prepare_sqlite)
     return engine

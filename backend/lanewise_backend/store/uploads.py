@@ -20,17 +20,18 @@ from lanewise_backend.store.tables import Blob
 
 PREFIX = "upload/"
 GONE = "There is no such upload. Uploads are kept for a week; add the file again."
+_WINDOWS_DEVICE = r"(?i)(con|prn|aux|nul|com\d|lpt\d) *(\.|$)"
 
 
 def store_upload(
     shelf: Shelf, files: Sequence[tuple[str, IO[bytes]]], *, max_unpacked: int
 ) -> Blob:
     """Store one file, or the parts of a Shapefile as one zip. The caller commits."""
-    key, named = PREFIX + uuid.uuid4().hex, {_clean_name(name): file for name, file in files}
+    key, named = PREFIX + uuid.uuid4().hex, {clean_name(name): file for name, file in files}
     if len(named) == 1:
         ((name, file),) = named.items()
-        _check_unpacked(name, file, max_unpacked)
-        return shelf.write(key, file, keep="week", about={"name": name})
+        about = {"name": name, "unpacked": _measure_unpacked(name, file, max_unpacked)}
+        return shelf.write(key, file, keep="week", about=about)
     shapefiles = [name for name in named if name.lower().endswith(".shp")]
     if len(shapefiles) != 1:
         raise StudyError("Send one file at a time, or all the parts of one Shapefile together.")
@@ -50,6 +51,12 @@ def find_upload(shelf: Shelf, upload_id: str) -> Blob:
     return blob
 
 
+def measure_upload(shelf: Shelf, upload_id: str) -> int:
+    """Return the bytes that reading it goes through."""
+    blob = find_upload(shelf, upload_id)
+    return max(blob.size, blob.about.get("unpacked", 0))
+
+
 def fetch_upload(shelf: Shelf, upload_id: str, scratch: Path) -> Path:
     """Copy an upload into a folder of its own, under the name that messages should use."""
     blob = find_upload(shelf, upload_id)
@@ -60,15 +67,16 @@ def fetch_upload(shelf: Shelf, upload_id: str, scratch: Path) -> Path:
     return path
 
 
-def _clean_name(name: str) -> str:
+def clean_name(name: str) -> str:
     """Return a name that is one harmless file name on any system."""
     last = re.split(r"[/\\]", name)[-1]
     plain = "".join(c if c.isprintable() and c not in ':*?"<>|' else "_" for c in last)
     short = plain.encode()[-150:].decode(errors="ignore").strip(". ") or "file"
-    return f"_{short}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", short) else short
+    return f"_{short}" if re.match(_WINDOWS_DEVICE, short) else short
 
 
-def _check_unpacked(name: str, file: IO[bytes], limit: int) -> None:
+def _measure_unpacked(name: str, file: IO[bytes], limit: int) -> int:
+    """Return the bytes that an archive holds, or 0 for any other file."""
     start, size = file.read(3), 0
     file.seek(0)
     try:
@@ -87,3 +95,4 @@ def _check_unpacked(name: str, file: IO[bytes], limit: int) -> None:
             f"{name} unpacks to more than the limit of {limit / MEGABYTE:g} MB. Cut it down to "
             "your city, or raise LANEWISE_MAX_UNPACKED_MB on the server."
         )
+    return size

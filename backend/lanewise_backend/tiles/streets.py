@@ -1,6 +1,7 @@
 """Cutting a study's links into tiles, in memory, so that it is as quick on either database."""
 
 from dataclasses import dataclass
+from importlib.metadata import version
 from threading import Condition
 
 import numpy as np
@@ -19,6 +20,7 @@ from lanewise_backend.store.derived import split_lines
 from lanewise_backend.store.tables import StudyRecord
 from lanewise_backend.tiles.mvt import EXTENT, encode_lines
 
+RELEASE = version("lanewise")
 BUFFER = 64  # tile units drawn beyond each edge, so that wide lines are not cut
 TOLERANCE = 2  # tile units; a quarter of a pixel on a tile shown 512 wide
 NAMES_FROM_ZOOM = 12  # further out a link is a few pixels, and ids would double the tile
@@ -32,6 +34,11 @@ class Streets:
 
     tree: shapely.STRtree
     properties: dict[str, np.ndarray]
+
+
+def name_tile_version(record: StudyRecord) -> str:
+    """Browsers keep tiles for good under this name, and another release may draw them otherwise."""
+    return f"{record.version}-{RELEASE}"
 
 
 @remember(2)

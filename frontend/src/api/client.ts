@@ -107,4 +107,4 @@ export const cancelJob = (study: string, job_id: string) =>
   );
 
 export const tileUrl = (study: Study, z: number, x: number, y: number) =>
-  `api/v1/studies/${study.id}/tiles/${z}/${x}/${y}.mvt?v=${study.version}`;
+  `api/v1/studies/${study.id}/tiles/${z}/${x}/${y}.mvt?v=${study.tile_version}`;

@@ -4,16 +4,18 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from lanewise import Study
+from lanewise import Study, import_study
+from lanewise.ingest.options import read_options
 from lanewise_backend.config import read_config
 from lanewise_backend.jobs.attempt import Attempt
 from lanewise_backend.store.blobs import Shelf
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Json
-from lanewise_backend.store.uploads import fetch_upload
+from lanewise_backend.store.uploads import fetch_upload, measure_upload
 from lanewise_worker.tasks import task
 
 SINGLE_FILES = ("streets", "boundary", "signals", "projects")
+SLOWEST_BYTES_A_SECOND = 2_000_000  # GDAL holds the GIL as it reads, usually 8 times as fast
 
 
 @task("import")
@@ -29,8 +31,6 @@ def run_import(attempt: Attempt) -> Json:
 
 
 def _make_study(attempt: Attempt, scratch: Path) -> Study:
-    from lanewise.ingest import import_study
-    from lanewise.ingest.options import read_options
     from lanewise_backend.openstreetmap.overpass import download_area
 
     def step(stage: str, fraction: float) -> None:
@@ -45,6 +45,9 @@ def _make_study(attempt: Attempt, scratch: Path) -> Study:
             key: fetch_upload(shelf, given[key], scratch) for key in SINGLE_FILES if given[key]
         }
         zones = [fetch_upload(shelf, upload_id, scratch) for upload_id in given["zones"]]
+        ids = [*(given[key] for key in files), *given["zones"]]
+        largest = max((measure_upload(shelf, upload_id) for upload_id in ids), default=0)
+    attempt.allow_silence(largest / SLOWEST_BYTES_A_SECOND)
     if "outline" in given:
         streets, boundary = download_area(
             given["outline"],

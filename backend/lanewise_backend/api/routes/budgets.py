@@ -13,14 +13,13 @@ from lanewise.workbench.proposals import Proposal, read_proposal, score_proposal
 from lanewise.workbench.regrets import list_variants
 from lanewise_backend.api.budget_schemas import CurveIn, CurveOut, NoRegretIn, PhasesIn
 from lanewise_backend.api.dependencies import PathId, QueueDep, ScenarioDep, SessionDep, StudyDep
-from lanewise_backend.api.routes.scenarios import CONDITIONS, describe_scenario
-from lanewise_backend.api.scenario_schemas import ScenarioOut
+from lanewise_backend.api.scenario_schemas import CONDITIONS, ScenarioOut, describe_scenario
 from lanewise_backend.jobs import records
 from lanewise_backend.jobs.briefs import read_brief, write_brief
 from lanewise_backend.jobs.queue import Queue
-from lanewise_backend.store import curves, scenarios
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
+from lanewise_backend.work import curves, scenarios
 
 POINT_SECONDS, VARIANT_SECONDS = 20.0, 10.0
 MOST_RUNS = 100

@@ -7,9 +7,10 @@ from lanewise.workbench.residents import count_residents
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
 from lanewise_backend.api.explain_schemas import CompareIn, ComparisonOut
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.scenarios import get_scenario, read_plan
 from lanewise_backend.store.tables import Json, Scenario, StudyRecord
+from lanewise_backend.work.scenarios import get_scenario, read_plan
 
 SETTING_WORDS = {
     "measure": "the {} measure",
@@ -22,7 +23,7 @@ SETTING_WORDS = {
 router = APIRouter(prefix="/studies/{study_id}", tags=["explain"])
 
 
-@router.post("/compare", openapi_extra=needs("viewer"))
+@router.post("/compare", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def compare_scenarios(asked: CompareIn, study: StudyDep, session: SessionDep) -> ComparisonOut:
     """Score scenarios alike, and set them against today or against one scenario."""
     ids = list(dict.fromkeys(asked.scenarios))

@@ -16,12 +16,13 @@ from lanewise_backend.api.explain_schemas import (
     ZoneQuestionIn,
 )
 from lanewise_backend.api.plan_schemas import PlanIn
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store.cache import open_study
 
 router = APIRouter(prefix="/studies/{study_id}/explain", tags=["explain"])
 
 
-@router.post("/plan", openapi_extra=needs("viewer"))
+@router.post("/plan", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def explain_plan(asked: PlanIn, study: StudyDep, session: SessionDep) -> ContributionsOut:
     """What the plan loses without each of its projects, the greatest loss first."""
     opened = open_study(session, study, asked.settings.model_dump())
@@ -31,7 +32,7 @@ def explain_plan(asked: PlanIn, study: StudyDep, session: SessionDep) -> Contrib
     )
 
 
-@router.post("/project", openapi_extra=needs("viewer"))
+@router.post("/project", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def explain_project(
     asked: ProjectQuestionIn, study: StudyDep, session: SessionDep
 ) -> ExplanationOut:
@@ -44,7 +45,7 @@ def explain_project(
     return ExplanationOut.model_validate({**vars(found), "zones": zones, "depends_on": partners})
 
 
-@router.post("/zone", openapi_extra=needs("viewer"))
+@router.post("/zone", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def explain_zone(asked: ZoneQuestionIn, study: StudyDep, session: SessionDep) -> ReachOut:
     """What one zone reaches, today and with the plan."""
     opened = open_study(session, study, asked.settings.model_dump())
@@ -58,7 +59,7 @@ def explain_zone(asked: ZoneQuestionIn, study: StudyDep, session: SessionDep) ->
     return ReachOut.model_validate({**vars(found), "zone": asked.zone, "zones": zones})
 
 
-@router.post("/route", openapi_extra=needs("viewer"))
+@router.post("/route", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def explain_route(asked: RouteQuestionIn, study: StudyDep, session: SessionDep) -> RouteOut:
     """The ride between two zones, today and with the plan, and what is in its way."""
     opened = open_study(session, study, asked.settings.model_dump())

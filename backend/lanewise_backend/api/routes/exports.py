@@ -11,18 +11,19 @@ from lanewise.workbench.present.exports import FORMATS
 from lanewise.workbench.present.report import write_report
 from lanewise_backend.api.bundles import write_bundle
 from lanewise_backend.api.dependencies import ScenarioDep, SessionDep, StudyDep
-from lanewise_backend.api.map_files import send_file
+from lanewise_backend.api.files import send_file
 from lanewise_backend.api.schemas import Id, Text
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store.areas import open_areas
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.scenarios import read_plan, read_result
 from lanewise_backend.store.tables import Scenario, StudyRecord, projects
+from lanewise_backend.work.scenarios import read_plan, read_result
 
 FormatName = Literal["gpkg", "geojson", "shp", "csv", "xlsx", "json"]
 ANY_FORMAT: dict[str, Any] = {known.media_type: {} for known in FORMATS.values()}
 REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'"
 
-router = APIRouter(prefix="/studies/{study_id}", tags=["exports"])
+router = APIRouter(prefix="/studies/{study_id}", tags=["exports"], dependencies=IN_TURN)
 
 
 @router.get(

@@ -16,9 +16,10 @@ from lanewise_backend.api.fairness_schemas import (
     FairnessOut,
     GroupColumnOut,
 )
+from lanewise_backend.api.files import save_upload
 from lanewise_backend.api.layer_schemas import FeatureCollection
-from lanewise_backend.api.map_files import save_upload
 from lanewise_backend.api.schemas import Text
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store import areas
 from lanewise_backend.store.cache import open_study
 
@@ -31,7 +32,7 @@ def list_groups(study: StudyDep, session: SessionDep) -> list[GroupColumnOut]:
     return list(map(GroupColumnOut.model_validate, list_groupings(open_study(session, study))))
 
 
-@router.post("/fairness", openapi_extra=needs("viewer"))
+@router.post("/fairness", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def split_gains(asked: FairnessIn, study: StudyDep, session: SessionDep) -> FairnessOut:
     """A plan's gains by group or by area, and the share of people below a threshold."""
     opened = open_study(session, study, asked.settings.model_dump())

@@ -8,6 +8,9 @@ from fastapi import APIRouter, Depends, Query, UploadFile
 from pydantic import ValidationError
 
 from lanewise import StudyError
+from lanewise.ingest.options import read_options
+from lanewise.ingest.stress.criteria import load_criteria
+from lanewise_backend.api import previews
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import (
     CallerDep,
@@ -28,6 +31,7 @@ from lanewise_backend.api.import_schemas import (
     UploadOut,
 )
 from lanewise_backend.api.schemas import JobOut
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.config import Config
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.openstreetmap import nominatim, overpass
@@ -67,22 +71,22 @@ def delete_upload(upload_id: PathId, shelf: ShelfDep) -> None:
     shelf.session.commit()
 
 
-@router.post("/uploads/{upload_id}/preview", openapi_extra=needs("user"))
+@router.post("/uploads/{upload_id}/preview", openapi_extra=needs("user"), dependencies=IN_TURN)
 def preview_upload(upload_id: PathId, request: PreviewIn, shelf: ShelfDep) -> PreviewOut:
     """A file's first rows and the roles guessed for its columns, or what is wrong with it."""
-    from lanewise.ingest.options import read_options
-    from lanewise.ingest.preview import preview_file
-
-    options = read_options(request.options.model_dump())
+    size = uploads.measure_upload(shelf, upload_id)
     with TemporaryDirectory(prefix="lanewise-") as scratch:
         path = uploads.fetch_upload(shelf, upload_id, Path(scratch))
         shelf.session.commit()  # frees the connection while the file is read
-        return PreviewOut.model_validate(preview_file(path, request.input, options))
+        found = previews.preview_upload(
+            path, request.input, request.options.model_dump(), size=size
+        )
+    return PreviewOut.model_validate(found)
 
 
 @router.get("/places", openapi_extra=needs("user"))
 def search_places(
-    words: Annotated[str, Query(min_length=1, max_length=200)], config: ConfigDep
+    words: Annotated[str, Query(min_length=1, max_length=200, pattern=r"\S")], config: ConfigDep
 ) -> list[PlaceOut]:
     """Look a place up in OpenStreetMap. Nominatim's policy forbids calling this on each key."""
     return [
@@ -95,9 +99,6 @@ def start_import(
     request: ImportIn, shelf: ShelfDep, queue: QueueDep, config: ConfigDep
 ) -> ImportOut:
     """Queue an import. Follow it at `/imports/{job_id}`; cancel it at `/jobs/{job_id}/cancel`."""
-    from lanewise.ingest.options import read_options
-    from lanewise.ingest.stress.criteria import load_criteria
-
     if sum(map(bool, (request.streets, request.place, request.rectangle))) != 1:
         raise StudyError("Give the streets one way: as `streets`, `place` or `rectangle`.")
     arguments = request.model_dump(exclude={"place", "rectangle"})

@@ -24,12 +24,13 @@ from lanewise_backend.api.layer_schemas import (
     ZoneOut,
 )
 from lanewise_backend.api.schemas import Id
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.columns import read_shape
-from lanewise_backend.store.scenarios import get_scenario, read_plan
 from lanewise_backend.store.tables import StudyRecord, nodes, projects, zones
-from lanewise_backend.tiles.streets import cut_tile, get_tile, index_islands
+from lanewise_backend.tiles.streets import cut_tile, get_tile, index_islands, name_tile_version
+from lanewise_backend.work.scenarios import get_scenario, read_plan
 
 MVT = "application/vnd.mapbox-vector-tile"
 ISLANDS_LISTED = 50
@@ -51,19 +52,20 @@ def read_tile(
     z: Zoom,
     x: Place,
     y: Place,
-    v: Annotated[int | None, Query(description="The study's version, to allow caching.")] = None,
+    v: Annotated[str | None, Query(description="The study's `tile_version`, for caching.")] = None,
 ) -> Response:
     """Layer `streets`, with `lts` and `project`, and from zoom 12 `link` and `name` too.
 
     Links of stress 3 and 4 have their `name` at every zoom.
     """
     _check_place(z, x, y)
-    caching = "private, max-age=31536000, immutable" if v == study.version else "no-cache"
+    is_current = v == name_tile_version(study)
+    caching = "private, max-age=31536000, immutable" if is_current else "no-cache"
     tile = get_tile(session, study, z, x, y)
     return Response(tile, media_type=MVT, headers={"Cache-Control": caching})
 
 
-@router.get("/islands")
+@router.get("/islands", dependencies=IN_TURN)
 def list_islands(study: StudyDep, session: SessionDep, scenario: WithScenario = None) -> IslandsOut:
     """The parts of the city within which no barrier has to be crossed."""
     opened, plan = _open_plan(session, study, scenario)

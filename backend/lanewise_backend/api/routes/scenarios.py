@@ -12,19 +12,18 @@ from lanewise_backend.api.dependencies import (
     StudyDep,
 )
 from lanewise_backend.api.scenario_schemas import (
+    CONDITIONS,
     CopyIn,
     ImproveIn,
     OptimizeIn,
     ScenarioChangeIn,
     ScenarioIn,
     ScenarioOut,
+    describe_scenario,
 )
-from lanewise_backend.store import scenarios
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.tables import Scenario, StudyRecord
-
-ANALYSES = ("phases", "no_regret")
-CONDITIONS = ("keep", "avoid", "site_cost", "group_weights", "area_set", "area_limits")
+from lanewise_backend.store.tables import Scenario
+from lanewise_backend.work import scenarios
 
 router = APIRouter(prefix="/studies/{study_id}/scenarios", tags=["scenarios"])
 
@@ -135,17 +134,3 @@ def improve_scenario(
         optimize=optimize.model_dump() | options,
     )
     return describe_scenario(improved, study)
-
-
-def describe_scenario(scenario: Scenario, study: StudyRecord) -> ScenarioOut:
-    own = ("id", "name", "notes", "revision", "study_version", "created_at", "deleted_at")
-    return ScenarioOut.model_validate(
-        {
-            **{field: getattr(scenario, field) for field in (*own, "settings", "optimize")},
-            "study_changed": scenario.study_version != study.version,
-            "result": scenarios.read_result(scenario),
-            "job": scenarios.find_job(scenario),
-            **{name: scenario.analyses.get(name) for name in ANALYSES},
-            **{f"{name}_job": scenarios.find_job(scenario, name) for name in ANALYSES},
-        }
-    )

@@ -13,7 +13,7 @@ from lanewise.workbench.proposals import describe_score, score_proposal
 from lanewise.workbench.unchanged import explain_unchanged
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.map_files import save_upload
+from lanewise_backend.api.files import save_upload
 from lanewise_backend.api.plan_schemas import (
     CorridorIn,
     CorridorOut,
@@ -23,12 +23,13 @@ from lanewise_backend.api.plan_schemas import (
     StreetOut,
 )
 from lanewise_backend.api.schemas import Text
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store.cache import open_study
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["scores"])
 
 
-@router.post("/score", openapi_extra=needs("viewer"))
+@router.post("/score", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def score_plan(asked: ScoreIn, study: StudyDep, session: SessionDep) -> ScoreOut:
     """Score any plan on all trips, without saving it. An empty plan is today's network."""
     opened, plan = open_study(session, study, asked.settings.model_dump()), asked.read()
@@ -52,7 +53,7 @@ def read_street(
     return StreetOut.model_validate(find_street(open_study(session, study), (lon, lat)))
 
 
-@router.post("/corridor", openapi_extra=needs("viewer"))
+@router.post("/corridor", openapi_extra=needs("viewer"), dependencies=IN_TURN)
 def follow_corridor(asked: CorridorIn, study: StudyDep, session: SessionDep) -> CorridorOut:
     """Follow the streets through some points, and list the projects along the way."""
     opened = open_study(session, study, asked.settings.model_dump())

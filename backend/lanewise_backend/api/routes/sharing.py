@@ -14,8 +14,13 @@ from lanewise_backend.api.account_schemas import (
     NewCredentialOut,
     SharingOut,
 )
-from lanewise_backend.api.dependencies import WITH_ACCOUNTS, PathId, SessionDep, StudyDep
-from lanewise_backend.api.routes.users import NamedUserDep
+from lanewise_backend.api.dependencies import (
+    WITH_ACCOUNTS,
+    NamedUserDep,
+    PathId,
+    SessionDep,
+    StudyDep,
+)
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store.tables import Member, StudyRecord, User
 

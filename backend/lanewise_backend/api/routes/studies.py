@@ -1,21 +1,20 @@
-from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response, UploadFile
 from sqlalchemy import delete
-from sqlalchemy.orm import Session
 
 from lanewise_backend.accounts.roles import find_role, list_roles
 from lanewise_backend.api.access import needs
-from lanewise_backend.api.archives import NamedFile, read_upload, zip_study
-from lanewise_backend.api.bundles import read_bundle, store_bundle
+from lanewise_backend.api.archives import read_upload, zip_study
+from lanewise_backend.api.bundles import load_upload
 from lanewise_backend.api.dependencies import CallerDep, ConfigDep, SessionDep, StudyDep
-from lanewise_backend.api.map_files import send_file
+from lanewise_backend.api.files import send_file
 from lanewise_backend.api.schemas import StudyOut
-from lanewise_backend.config import Config
+from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store.cache import open_study
-from lanewise_backend.store.studies import replace_study, store_study
+from lanewise_backend.store.studies import replace_study
 from lanewise_backend.store.tables import StudyRecord
+from lanewise_backend.tiles.streets import name_tile_version
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
@@ -41,7 +40,9 @@ def upload_study(
 ) -> StudyOut:
     """Store a bundle, a zip of a study folder, or the folder's files. The caller is its owner."""
     named = [(file.filename or "", file.file) for file in files]
-    record, is_new = store_upload(session, named, config, owner_id=caller.user_id)
+    record, is_new = load_upload(
+        session, named, max_bytes=config.max_unpacked_bytes, owner_id=caller.user_id
+    )
     response.status_code = 201 if is_new else 200
     return describe_study(record, "owner")
 
@@ -77,26 +78,17 @@ def delete_study(study: StudyDep, session: SessionDep) -> None:
     "/{study_id}/download",
     response_class=Response,
     responses={200: {"content": {"application/zip": {}}}},
+    dependencies=IN_TURN,
 )
 def download_study(study: StudyDep, session: SessionDep) -> Response:
     """The study folder as a zip."""
     return send_file(zip_study(open_study(session, study)), study.name, ".zip", "application/zip")
 
 
-def store_upload(
-    session: Session, files: Sequence[NamedFile], config: Config, *, owner_id: str | None = None
-) -> tuple[StudyRecord, bool]:
-    """Check all of an upload before storing any of it."""
-    study = read_upload(files, max_bytes=config.max_unpacked_bytes)
-    bundle = read_bundle(files, study, max_bytes=config.max_unpacked_bytes)
-    record, is_new = store_study(session, study, owner_id=owner_id)
-    store_bundle(session, record, bundle)
-    return record, is_new
-
-
 def describe_study(record: StudyRecord, role: str | None) -> StudyOut:
     fields = {
         key: getattr(record, key) for key in ("id", "name", "version", "created_at", "settings")
     }
+    fields["tile_version"] = name_tile_version(record)
     fields["imported"] = "import_report" in record.settings["extra"]
     return StudyOut.model_validate({**fields, **record.summary, "role": role})

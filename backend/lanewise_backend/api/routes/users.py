@@ -1,8 +1,6 @@
 """The people who may sign in."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -15,18 +13,11 @@ from lanewise_backend.api.account_schemas import (
     UserOut,
     WelcomeOut,
 )
-from lanewise_backend.api.dependencies import WITH_ACCOUNTS, PathId, SessionDep, UserDep
+from lanewise_backend.api.dependencies import WITH_ACCOUNTS, NamedUserDep, SessionDep, UserDep
 from lanewise_backend.errors import ConflictError
 from lanewise_backend.store.tables import User
 
 router = APIRouter(tags=["accounts"], dependencies=WITH_ACCOUNTS)
-
-
-def find_named_user(session: SessionDep, username: PathId) -> User:
-    return people.require_user(session, username)
-
-
-NamedUserDep = Annotated[User, Depends(find_named_user)]
 
 
 @router.get("/colleagues", openapi_extra=needs("user"))

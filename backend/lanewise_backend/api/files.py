@@ -10,16 +10,14 @@ from urllib.parse import quote
 
 from fastapi import Response, UploadFile
 
+from lanewise_backend.store.uploads import clean_name
+
 
 @contextmanager
 def save_upload(file: UploadFile) -> Iterator[Path]:
     """Readers name the file in their errors, so it keeps as much of its name as is safe."""
-    given = re.split(r"[/\\]", file.filename or "")[-1]
-    name = re.sub(r"[^\w .()-]", "_", given)[-60:].strip(" .") or "upload"
-    if re.match(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name, re.IGNORECASE):
-        name = f"_{name}"  # a device on Windows
     with TemporaryDirectory(prefix="lanewise-") as scratch:
-        path = Path(scratch) / name
+        path = Path(scratch) / clean_name(file.filename or "")
         with path.open("wb") as copy:
             shutil.copyfileobj(file.file, copy)
         yield path

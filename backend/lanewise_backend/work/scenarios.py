@@ -74,10 +74,12 @@ def list_scenarios(session: Session, study_id: str, *, deleted: bool = False) ->
     return session.scalars(query.order_by(Scenario.created_at.desc())).unique().all()
 
 
-def get_scenario(session: Session, study_id: str, scenario_id: str) -> Scenario:
-    """Return a scenario that a body or a query names, if it is this study's."""
+def get_scenario(
+    session: Session, study_id: str, scenario_id: str, *, or_binned: bool = False
+) -> Scenario:
+    """Return a scenario, if it is this study's."""
     scenario = session.get(Scenario, scenario_id)
-    if scenario is None or scenario.study_id != study_id or scenario.deleted_at:
+    if scenario is None or scenario.study_id != study_id or (scenario.deleted_at and not or_binned):
         raise NotFoundError("This study has no such scenario. It may have been deleted.")
     return scenario
 
