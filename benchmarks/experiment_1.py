@@ -6,7 +6,9 @@ python -m benchmarks.experiment_1 [--seeds 10] [--measures ...]; about 6 CPU-min
 import argparse
 from collections.abc import Iterator
 from itertools import product
+from statistics import fmean
 from time import perf_counter, process_time
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,24 +16,50 @@ import pandas as pd
 from benchmarks.common import load_study, print_table
 from benchmarks.prediction import PAPER_MEASURES, Trial, count_sampled
 from lanewise.learn import FEATURES, SAMPLERS
+from lanewise.learn.embedding import Features
 
 PAPER_CUTS = dict(zip(PAPER_MEASURES, (44.0, 50.7, 21.1, 73.0), strict=True))
+COLUMNS = ["measure", "features", "sampler", "share", "predictor", "error", "spread"]
 
 
-def measure_errors(measure: str, shares: list[float], seeds: int) -> Iterator[dict[str, object]]:
-    study = load_study("grid").with_settings(measure=measure)
-    trial = Trial(study)
-    for features in FEATURES:
-        described = trial.open_learner(features).features
-        for sampler, share in product(SAMPLERS, shares):
-            size, run = count_sampled(study, share), (measure, features, sampler, share)
-            # Forward selection has no randomness.
-            seeded = range(1 if sampler == "dupacova" else seeds)
-            samples = [trial.choose(described, sampler, size, seed) for seed in seeded]
-            for predictor, errors in trial.test_predictors(described, samples).items():
+def measure_errors(trial: Trial, sizes: dict[float, int], seeds: int) -> Iterator[tuple[Any, ...]]:
+    """Yield the `COLUMNS` after the first."""
+    levels = trial.with_levels()
+    for kind in FEATURES:
+        learner = trial.open_learner(kind)
+        features = trial.add_level(learner) if kind == "learned" else learner.features
+        for sampler, (share, size) in product(SAMPLERS, sizes.items()):
+            samples = trial.choose(features, sampler, size, seeds)
+            for predictor, errors in levels.test_predictors(features, samples).items():
                 spread = 1.96 * np.std(errors) / np.sqrt(max(len(errors) - 1, 1))
-                keys = ("measure", "features", "sampler", "share", "predictor", "error", "spread")
-                yield dict(zip(keys, (*run, predictor, np.mean(errors), spread), strict=True))
+                yield kind, sampler, share, predictor, np.mean(errors), spread
+
+
+def compare_targets(trial: Trial, size: int, seeds: int) -> Iterator[list[str]]:
+    """Where trips are worth something today, how much of the cut is only knowing that?"""
+    learner = trial.open_learner("learned")
+    rows, profiles = learner.read_profiles()
+    features = {
+        "geometric": trial.open_learner("geometric").features,
+        "learned": learner.features,
+        "learned, and today's worth": trial.add_level(learner),
+        "today's worth alone": Features(rows, trial.trips.today[rows, None].astype(np.float32)),
+        "whole profiles": Features(rows, profiles.astype(np.float32)),
+    }
+    targets = trial.with_levels(), trial
+    for name, described in features.items():
+        samples = trial.choose(described, SAMPLERS[0], size, seeds)
+        errors = (fmean(t.test_knn(described, chosen) for chosen in samples) for t in targets)
+        yield [name, *(f"{error:.2f}" for error in errors)]
+
+
+def compare_fits(trial: Trial, size: int, seeds: int) -> list[str]:
+    """Is it the sample, the weights or least squares itself that makes regressions do badly?"""
+    features = trial.open_learner("learned").features
+    samples = trial.choose(features, SAMPLERS[0], size, seeds)
+    ridges = (trial.test_regression(features, samples, "ridge", weighted=w) for w in (True, False))
+    errors = *map(fmean, ridges), *trial.fit_everything(features)
+    return [f"{np.mean(trial.truth == 0):.0%}", *(f"{error:.2f}" for error in errors)]
 
 
 def print_cuts(errors: pd.DataFrame) -> None:
@@ -41,10 +69,10 @@ def print_cuts(errors: pd.DataFrame) -> None:
         ours = runs[(runs.features == "learned") & (runs.sampler == SAMPLERS[0])].iloc[0]
         best = runs.sort_values("error").groupby("features").first()
         baselines = [
-            f"{best.error[kind]:.2f} ({best.sampler[kind]})" for kind in ("geometric", "graph")
+            f"{best.error[kind]:.3f} ({best.sampler[kind]})" for kind in ("geometric", "graph")
         ]
         cut = 100 * (1 - ours.error / best.error["geometric"])
-        learned = f"{ours.error:.2f} ± {ours.spread:.2f}"
+        learned = f"{ours.error:.3f} ± {ours.spread:.3f}"
         rows.append((measure, learned, *baselines, f"{cut:.0f}%", f"{PAPER_CUTS[measure]:.0f}%"))
     header = ("Measure", "Learned", "Geometric", "Graph", "Cut against geometric", "Paper")
     print_table("kNN's error at the smallest sample", header, rows)
@@ -70,13 +98,21 @@ def main() -> None:
     parser.add_argument("--shares", nargs="+", type=float, default=[0.01, 0.05])
     parser.add_argument("--seeds", type=int, default=10)
     asked, began = parser.parse_args(), perf_counter()
-    errors = pd.DataFrame(
-        row
-        for measure in asked.measures
-        for row in measure_errors(measure, asked.shares, asked.seeds)
-    )
+    grid, rows, fits = load_study("grid"), [], []
+    sizes = {share: count_sampled(grid, share) for share in asked.shares}
+    smallest = min(sizes.values()), asked.seeds
+    for measure in asked.measures:
+        trial = Trial(grid.with_settings(measure=measure))
+        rows += [(measure, *row) for row in measure_errors(trial, sizes, asked.seeds)]
+        fits.append([measure, *compare_fits(trial, *smallest)])
+        if trial.trips.today.any():
+            header = ("Features", "Error in worth", "Error in gain")
+            print_table(f"kNN on {measure}", header, compare_targets(trial, *smallest))
+    errors = pd.DataFrame(rows, columns=COLUMNS)
     print_cuts(errors)
     print_errors(errors)
+    names = ("Gains of 0", "Ridge", "Ridge, unweighted", "All trips", "All trips, squared error")
+    print_table("Linear fits of gains on learned features", ("Measure", *names), fits)
     print(f"\n{process_time():.0f} CPU seconds, {perf_counter() - began:.0f} on the clock")
 
 

@@ -23,7 +23,8 @@ from lanewise.optimize.augmented import SAMPLED_METHODS
 MODELS = (
     ("knn", "balanced-median"),
     ("regression", "balanced-median"),
-    *(("reduced", sampler) for sampler in lanewise.SAMPLERS),
+    ("reduced", "uniform"),
+    *(("reduced", sampler) for sampler in lanewise.SAMPLERS if sampler != "uniform"),
 )
 PUBLISHED_SAMPLERS = {"pmedian": "balanced-median", "pcenter": "center"}
 MOVES = 100  # of the search, where it is used
@@ -147,10 +148,10 @@ def main() -> None:
     parser.add_argument("--log", type=Path, help="keep every run here, and resume from it")
     parser.add_argument("--prove-regression", action="store_true")
     asked, began = parser.parse_args(), perf_counter()
-    cases = product(MODELS, asked.measures, asked.shares, BUDGETS, range(asked.seeds))
+    cases = product(MODELS, range(asked.seeds), asked.measures, asked.shares, BUDGETS)
     wanted = [
         Run(model, sampler, *case, seed)
-        for (model, sampler), *case, seed in cases
+        for (model, sampler), seed, *case in cases
         if model in asked.models and not (sampler == "dupacova" and seed)  # it has no randomness
     ]
     runs = add_gaps(solve_all(wanted, asked.log))

@@ -1,6 +1,9 @@
-"""Predicting every trip's gain from a sample's, under random plans that features never saw."""
+"""Predicting every trip from a sample, under random plans that the features never saw."""
 
 from collections.abc import Sequence
+from copy import copy
+from functools import partial
+from statistics import fmean
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from lanewise.learn.embedding import Features
 from lanewise.learn.followers import report_nothing
 from lanewise.learn.learner import Learner
 from lanewise.learn.nearest import find_nearest
-from lanewise.learn.samplers import choose_followers
+from lanewise.learn.samplers import SAMPLERS, choose_followers
 from lanewise.learn.store import FolderStore
 from lanewise.learn.trips import TripFollowers
 
@@ -30,7 +33,7 @@ def count_sampled(study: lanewise.Study, share: float) -> int:
 
 
 class Trial:
-    """An error is the sum of absolute errors over unsampled trips, over the sum of all gains."""
+    """An error is the sum of absolute errors over unsampled trips, over the sum of the `truth`."""
 
     def __init__(self, study: lanewise.Study) -> None:
         scorer, rng = prepare_scorer(study), np.random.default_rng(2**31)
@@ -44,54 +47,85 @@ class Trial:
                     budget -= cost
                     chosen.append(project)
             gains.append(self.trips.evaluate(network.mark(chosen)))
-        self.gains = np.ascontiguousarray(np.transpose(gains), np.float32)
-        self._total = float(self.gains.sum(dtype=float))
-        self._spread = float(self.gains.std())
-        self._of_trip = np.abs(self.gains).sum(axis=1, dtype=float)
+        self._aim_at(np.ascontiguousarray(np.transpose(gains), np.float32))
+        self._of_trip = np.abs(self.truth).sum(axis=1, dtype=float)
+
+    def _aim_at(self, truth: np.ndarray) -> None:
+        self.truth, self._total, self._spread = truth, truth.sum(dtype=float), float(truth.std())
+
+    def with_levels(self) -> "Trial":
+        """Return the paper's trial, which predicts a trip's worth and not only its gain."""
+        levels = copy(self)
+        levels._aim_at(self.truth + self.trips.today[:, None].astype(np.float32))
+        return levels
+
+    def add_level(self, learner: Learner) -> Features:
+        """Add today's worth to learned features, in the unit of their lengths."""
+        rows, vectors = learner.features
+        today = (self.trips.today[rows] / learner.probes.span).astype(np.float32)
+        return Features(rows, np.column_stack([vectors, today]) if today.any() else vectors)
 
     def open_learner(self, features: str) -> Learner:
         return Learner(self.trips, features, shelf=self.trips.shelf)
 
-    def choose(self, features: Features, sampler: str, size: int, seed: int) -> np.ndarray:
-        weights, rng = self.trips.weights[features.rows], np.random.default_rng(seed)
-        return choose_followers(
-            sampler, features.vectors, weights, size, k=1, rng=rng, report=report_nothing
-        )
+    def choose(self, features: Features, sampler: str, size: int, seeds: int) -> list[np.ndarray]:
+        """Return a sample for each seed. Forward selection has no randomness, so it has one."""
+        points, weights = features.vectors, self.trips.weights[features.rows]
+        return [
+            choose_followers(sampler, points, weights, size, k=1, rng=rng, report=report_nothing)
+            for rng in map(np.random.default_rng, range(1 if sampler == "dupacova" else seeds))
+        ]
+
+    def score_knn(self, features: Features, size: int, seeds: int) -> float:
+        """Return kNN's mean error with the default sampler."""
+        samples = self.choose(features, SAMPLERS[0], size, seeds)
+        return fmean(self.test_knn(features, chosen) for chosen in samples)
 
     def test_predictors(
         self, features: Features, samples: Sequence[np.ndarray]
     ) -> dict[str, list[float]]:
-        """As in EC.5.9, a regression's penalty is the one that predicts best out of sample."""
         errors = {"knn": [self.test_knn(features, chosen) for chosen in samples]}
-        for name, penalties in PENALTIES.items():
-            tuning = [
-                self._test_linear(features, samples[0], name, penalty, PLANS_FOR_TUNING)
-                for penalty in penalties
-            ]
-            best = penalties[np.argmin(tuning)]
-            errors[name] = [self._test_linear(features, chosen, name, best) for chosen in samples]
-        return errors
+        return errors | {name: self.test_regression(features, samples, name) for name in PENALTIES}
+
+    def test_regression(
+        self, features: Features, samples: Sequence[np.ndarray], name: str, *, weighted: bool = True
+    ) -> list[float]:
+        """As in EC.5.9, the penalty is the one that predicts best out of sample."""
+        test = partial(self._test_linear, features, name=name, weighted=weighted)
+        best = min(PENALTIES[name], key=lambda each: test(samples[0], each, PLANS_FOR_TUNING))
+        return [test(chosen, best) for chosen in samples]
+
+    def fit_everything(self, features: Features) -> tuple[float, float]:
+        """Return the absolute and the squared error of least squares that sees every trip."""
+        rows, vectors = features
+        basis = np.linalg.qr(np.column_stack([vectors, np.ones(len(rows))]))[0].astype(np.float32)
+        errors = self.truth.copy()
+        errors[rows] -= basis @ (basis.T @ errors[rows])
+        squares = np.square(errors).sum(dtype=float) / np.square(self.truth).sum(dtype=float)
+        return np.abs(errors).sum(dtype=float) / self._total, squares
 
     def test_knn(self, features: Features, chosen: np.ndarray) -> float:
         rows, vectors = features
         nearest = chosen[find_nearest(vectors, vectors[chosen]).rows[:, 0]]
         nearest[chosen] = chosen
-        return self._normalize(rows, _sum_differences(self.gains, rows, self.gains, rows[nearest]))
+        return self._normalize(rows, _sum_differences(self.truth, rows, self.truth, rows[nearest]))
 
     def _test_linear(
         self,
         features: Features,
         chosen: np.ndarray,
-        name: str,
         penalty: float,
         plans: int | None = None,
+        *,
+        name: str,
+        weighted: bool,
     ) -> float:
         rows, vectors = features
         # As in (10), a sampled trip weighs as many trips as it stands for; 1 on average.
         served = np.bincount(find_nearest(vectors, vectors[chosen]).rows[:, 0], None, len(chosen))
-        shares = served * len(chosen) / len(rows)
+        shares = served * len(chosen) / len(rows) if weighted else np.ones(len(chosen))
         facts = (vectors - np.average(vectors[chosen], 0, shares)) / (vectors.std(axis=0) + 1e-9)
-        seen, known = facts[chosen], self.gains[rows[chosen], :plans].astype(float)
+        seen, known = facts[chosen], self.truth[rows[chosen], :plans].astype(float)
         gram, moments = (shares * seen.T) @ seen, (shares * seen.T) @ known
         if name == "ridge":
             slopes = np.linalg.solve(gram + penalty * np.eye(len(gram)), moments)
@@ -100,7 +134,7 @@ class Trial:
         others = np.setdiff1d(np.arange(len(rows)), chosen)
         design = np.column_stack([facts[others], np.ones(len(others))]).astype(np.float32)
         predicted = design @ np.vstack([slopes, np.average(known, 0, shares)]).astype(np.float32)
-        error = _sum_differences(self.gains, rows[others], predicted, np.arange(len(others)))
+        error = _sum_differences(self.truth, rows[others], predicted, np.arange(len(others)))
         return self._normalize(rows, error)
 
     def _normalize(self, rows: np.ndarray, error: float) -> float:

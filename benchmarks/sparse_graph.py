@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from benchmarks.common import load_study, print_table
 from benchmarks.prediction import PAPER_MEASURES, Trial, count_sampled
-from lanewise.learn import SAMPLERS, embedding
+from lanewise.learn import embedding
 from lanewise.learn.followers import report_nothing
 from lanewise.learn.profiles import TOP
 from lanewise.learn.similarity import normalize_rows
@@ -52,10 +52,8 @@ def compare(measure: str) -> Iterator[str]:
         sparse,
         few,
     ):
-        features, errors = embedding.Features(rows, vectors), []
-        for size in (count_sampled(study, share) for share in SHARES):
-            samples = (trial.choose(features, SAMPLERS[0], size, seed) for seed in range(SEEDS))
-            errors.append(np.mean([trial.test_knn(features, chosen) for chosen in samples]))
+        features = embedding.Features(rows, vectors)
+        errors = (trial.score_knn(features, count_sampled(study, s), SEEDS) for s in SHARES)
         yield " / ".join(f"{error:.2f}" for error in errors)
 
 
