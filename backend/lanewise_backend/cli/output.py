@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 import lanewise
+from lanewise.words import write_count
 
 Measure = Annotated[
     str | None, typer.Option(help=f"{', '.join(lanewise.study.MEASURES)}. Default: the study's.")
@@ -41,7 +42,7 @@ def print_plan(study: lanewise.Study, scored: lanewise.Score) -> None:
     say(scored.headline.sentence)
     if scored.projects:
         count, unit = len(scored.projects), study.settings.cost_unit
-        print(f"\n{count} project{'s' * (count > 1)}, {scored.cost:,.2f} {unit}:")
+        print(f"\n{write_count(count, 'project')}, {scored.cost:,.2f} {unit}:")
         width = max(map(len, scored.projects))
         for row in study.projects[study.projects["project"].isin(scored.projects)].itertuples():
             line = f"  {row.project:<{width}}  {row.cost:>10,.2f}  {getattr(row, 'name', '')}"

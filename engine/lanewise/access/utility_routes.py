@@ -118,7 +118,7 @@ def _search(
     far, order, wanted = np.full(nodes, np.inf), np.empty(nodes, np.int32), np.zeros(nodes, bool)
     keys, items = np.empty(room), np.empty(room, np.int32)
     wanted[targets], far[source], keys[0], items[0] = True, 0, 0, source
-    goal = wanted, np.count_nonzero(wanted), float(limit)
+    goal = wanted, int(wanted.sum()), float(limit)
     arcs = roads.start, roads.head, roads.lengths[kind]
     return far, order[: _settle(*arcs, *goal, keys, items, far, via[kind], order)]
 

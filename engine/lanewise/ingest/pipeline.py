@@ -17,7 +17,7 @@ from lanewise.ingest.options import FilePath, Files, Options, read_options
 from lanewise.ingest.projects.corridors import SLIVER_METRES, group_corridors
 from lanewise.ingest.projects.costs import list_projects
 from lanewise.ingest.projects.own_layer import match_candidates
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.build import Streets, build_streets
 from lanewise.ingest.summary import summarise_streets, summarise_study
 from lanewise.ingest.zones.estimate import estimate_zones
@@ -25,6 +25,7 @@ from lanewise.ingest.zones.join import join_zones
 from lanewise.ingest.zones.snap import snap_zones
 from lanewise.ingest.zones.weights import choose_weights, mark_buffer
 from lanewise.study import Settings, Study, build_study
+from lanewise.words import write_count
 
 OnStep = Callable[[str, float], None]
 
@@ -110,8 +111,8 @@ def _find_candidates(streets: Streets, report: Report) -> np.ndarray:
     group = group_corridors(network, wanted, streets.pairs, streets.divided)
     if slivers := (wanted & (group < 0)).sum():
         report.notes.append(
-            f"No project covers {count(slivers, 'high-stress link')} in lone stretches of under "
-            f"{SLIVER_METRES} m. Check their ratings."
+            f"No project covers {write_count(slivers, 'high-stress link')} in lone stretches of "
+            f"under {SLIVER_METRES} m. Check their ratings."
         )
     return group
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from lanewise.words import write_count
+
 MAP_FEATURES = 300  # of each kind, so that the report stays small enough to keep with the study
 
 
@@ -58,14 +60,9 @@ class Report:
         }
 
 
-def count(number: float, noun: str) -> str:
-    """Write "1 zone" or "1,200 zones"."""
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
-
-
 def _describe(item: dict[str, Any]) -> str:
     amount = item["amount"]
     if item["unit"] == "km":
         size = f"{amount:,.1f} km" if amount >= 1 else f"{amount * 1000:.0f} m"
         return f"{size} of {item['what']}: {item['why']}."
-    return f"{count(amount, item['what'])}: {item['why']}."
+    return f"{write_count(amount, item['what'])}: {item['why']}."

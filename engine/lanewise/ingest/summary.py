@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.islands import find_main_links, label_islands, label_parts
 from lanewise.ingest.streets.network import Network
 from lanewise.ingest.zones.tables import describe_counts
+from lanewise.words import write_count
 
 ISLAND_METRES = 500  # smaller ones are too many to be worth counting
 
@@ -26,15 +27,15 @@ def summarise_streets(network: Network, report: Report) -> None:
     signals, blocked = (crossing == "signal").sum(), (network.is_blocked & is_junction).sum()
     report.figures |= {"signals": int(signals), "blocked_crossings": int(blocked)}
     report.summary.append(
-        f"Signals protect {count(signals, 'crossing')}. Low-stress routes are cut at "
-        f"{count(blocked, 'crossing')} of a high-stress street with no signal."
+        f"Signals protect {write_count(signals, 'crossing')}. Low-stress routes are cut at "
+        f"{write_count(blocked, 'crossing')} of a high-stress street with no signal."
     )
     _, metres = label_islands(network)
     islands, largest = int((metres >= ISLAND_METRES).sum()), metres.max() / max(metres.sum(), 1)
     report.figures |= {"islands": islands, "largest_island_share": round(float(largest), 4)}
     report.summary.append(
-        f"The low-stress streets form {count(islands, 'island')} of {ISLAND_METRES} m or more. "
-        f"The largest holds {largest:.0%} of them."
+        f"The low-stress streets form {write_count(islands, 'island')} of {ISLAND_METRES} m or "
+        f"more. The largest holds {largest:.0%} of them."
     )
     _summarise_parts(network, report)
 
@@ -42,9 +43,11 @@ def summarise_streets(network: Network, report: Report) -> None:
 def summarise_study(projects: pd.DataFrame, zones: pd.DataFrame, report: Report) -> None:
     report.figures |= {"projects": len(projects), "zones": len(zones)}
     lane_km = projects["lane_km"].sum()
-    report.summary.append(f"{count(len(projects), 'candidate project')}, {lane_km:,.1f} lane-km.")
+    report.summary.append(
+        f"{write_count(len(projects), 'candidate project')}, {lane_km:,.1f} lane-km."
+    )
     held = describe_counts(zones)
-    sentence = count(len(zones), "zone") + (f", with {held}." if held else ".")
+    sentence = write_count(len(zones), "zone") + (f", with {held}." if held else ".")
     lost = {role: round(float(amount), 1) for role, amount in report.left_out.items() if amount}
     if lost:
         sentence += f" Left out: {describe_counts(pd.DataFrame([lost]))}."
@@ -79,8 +82,8 @@ def _summarise_parts(network: Network, report: Report) -> None:
         return
     parts, number = np.unique(part[is_apart], return_inverse=True)
     report.summary.append(
-        f"{metres[parts].sum() / 1000:,.1f} km, in {count(len(parts), 'piece')}, do not join the "
-        "rest at any stress. They are kept, but no zone starts there."
+        f"{metres[parts].sum() / 1000:,.1f} km, in {write_count(len(parts), 'piece')}, do not join "
+        "the rest at any stress. They are kept, but no zone starts there."
     )
     order = np.argsort(number, kind="stable")
     lines = shapely.simplify(network.shapes[is_apart][order], 5)

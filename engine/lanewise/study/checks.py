@@ -11,6 +11,7 @@ import shapely
 from lanewise.errors import StudyError
 from lanewise.study.cells import NO, ROUNDED_ID, YES, loosen_id
 from lanewise.study.settings import Settings
+from lanewise.words import write_count
 
 
 @dataclass(frozen=True)
@@ -230,6 +231,6 @@ def _refuse(file: str, cells: pd.Series, bad: pd.Series | np.ndarray, problem: s
         return
     first = int(np.argmax(np.asarray(bad)))
     others = int(bad.sum()) - 1
-    more = f" The same goes for {others:,} more row{'s' * (others > 1)}." if others else ""
+    more = f" The same goes for {write_count(others, 'more row')}." if others else ""
     said = problem.format(repr(str(cells.iloc[first])[:60]))
     raise StudyError(f"{file}, row {cells.index[first]}, field '{cells.name}': {said}{more}")

@@ -10,6 +10,7 @@ import shapely
 from lanewise.access import prepare_scorer
 from lanewise.errors import PlanError
 from lanewise.study import Study
+from lanewise.words import write_count
 from lanewise.workbench.edits import SNAP_METRES, NewStress, price_metre
 from lanewise.workbench.graphs import Graph
 from lanewise.workbench.streets import (
@@ -19,7 +20,7 @@ from lanewise.workbench.streets import (
     map_streets,
     sum_by_project,
 )
-from lanewise.workbench.words import write_count, write_length, write_list
+from lanewise.workbench.words import write_length, write_list
 
 SLOP_METRES = 80  # a click may mean any street this much further away than the nearest
 # What a metre weighs. People draw along one street, and mostly along those that need work.

@@ -7,11 +7,11 @@ import numpy as np
 from lanewise.access import prepare_scorer
 from lanewise.ingest.geometry import label_groups
 from lanewise.study import Study
+from lanewise.words import write_count
 from lanewise.workbench.memory import remember
 from lanewise.workbench.proposals import Proposal, lay_out
 from lanewise.workbench.residents import count_residents
 from lanewise.workbench.streets import flag_calm, map_streets
-from lanewise.workbench.words import write_count
 
 
 @dataclass(frozen=True, eq=False)

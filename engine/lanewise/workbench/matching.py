@@ -11,10 +11,11 @@ from shapely.ops import substring
 from lanewise.errors import PlanError
 from lanewise.ingest.geometry import measure_headings, sample_lines, split_parts
 from lanewise.study import Study
+from lanewise.words import write_count
 from lanewise.workbench.corridors import calm_gap
 from lanewise.workbench.edits import Edit, NewPath, snap_ends
 from lanewise.workbench.streets import Streets, flag_high_stress, map_streets, sum_by_project
-from lanewise.workbench.words import write_count, write_length
+from lanewise.workbench.words import write_length
 
 STEP_METRES = 10  # a line is matched in stretches of this length
 NEAR_METRES = 30

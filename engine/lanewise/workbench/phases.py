@@ -13,8 +13,8 @@ from lanewise.optimize.problem import SLACK, Problem, Upgrades
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.watch import Watch
 from lanewise.study import Study
+from lanewise.words import write_count
 from lanewise.workbench.proposals import Proposal, lay_out, score_proposal
-from lanewise.workbench.words import write_count
 
 SECONDS = 30.0  # for all of the searches together
 SEARCHES_A_YEAR = 4  # forwards, backwards, and once more over each of those orders

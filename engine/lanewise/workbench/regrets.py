@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from lanewise.study import Study, list_opportunities
-from lanewise.workbench.words import write_count
+from lanewise.words import write_count
 
 Json = dict[str, Any]
 SAFE_SHARE = 0.8

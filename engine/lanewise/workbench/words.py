@@ -15,10 +15,6 @@ def write_length(metres: float) -> str:
     return f"{metres / 1000:,.1f} km" if metres >= 1000 else f"{metres:.0f} m"
 
 
-def write_count(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
 def write_list(things: Sequence[str], *, most: int = 3) -> str:
     if len(things) > most:
         things = [*things[:most], f"{len(things) - most} more"]

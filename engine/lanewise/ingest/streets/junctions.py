@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from lanewise.ingest.geometry import Plane, draw_lines, label_groups
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
+from lanewise.words import write_count
 
 GAP_METRES = 1.0  # a line that ends this close to another was meant to meet it
 HEADROOM_METRES = 3.0  # lines further apart in height pass over one another
@@ -83,12 +84,12 @@ def join_lines(
         if len(places):
             report.notes.append(
                 f"The lines are not split at junctions, so they were joined at "
-                f"{count(len(places), 'crossing')}, but not at marked bridges or tunnels."
+                f"{write_count(len(places), 'crossing')}, but not at marked bridges or tunnels."
             )
     elif len(places := places[rideable[points.line[one]] & rideable[points.line[other]]]):
         report.notes.append(
-            f"At {count(len(places), 'place')} lines cross with no shared point, and were taken "
-            "to pass over one another. If those are junctions, set junctions to 'crossings'."
+            f"At {write_count(len(places), 'place')} lines cross with no shared point, and were "
+            "taken to pass over one another. If those are junctions, set junctions to 'crossings'."
         )
         marks = np.asarray(shapely.points(plane.to_degrees(places)))
         report.draw("overpass", marks, ["Taken as a bridge or tunnel"] * len(marks))

@@ -8,13 +8,14 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.geometry import Plane
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.junctions import join_lines
 from lanewise.ingest.streets.lines import Lines
 from lanewise.ingest.stress.criteria import Criteria
 from lanewise.ingest.stress.layer_columns import rate_lines, read_directions
 from lanewise.ingest.stress.street import Street
 from lanewise.study.cells import NO, NO_VALUE
+from lanewise.words import write_count
 
 DIRECTED_SHARE = 0.5  # of lines that come with their own reverse, in a layer with a row a direction
 
@@ -51,7 +52,7 @@ def read_line_layer(layer: Layer, options: Options, criteria: Criteria, report: 
         streets[first[repeat]] = _merge(streets[first[repeat]], streets[repeat], turned[repeat])
     if len(repeats):
         report.notes.append(
-            f"{count(len(repeats), 'line')} retraced another, and became one with it."
+            f"{write_count(len(repeats), 'line')} retraced another, and became one with it."
         )
 
     used = ((first == np.arange(len(flat))) & ~is_speck)[line]

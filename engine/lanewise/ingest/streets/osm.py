@@ -14,11 +14,12 @@ from lanewise.ingest.files.layers import OsmFile
 from lanewise.ingest.geometry import Plane, is_within
 from lanewise.ingest.limits import check_limit
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.lines import Lines
 from lanewise.ingest.stress import osm_tags
 from lanewise.ingest.stress.criteria import Criteria, Rating
 from lanewise.ingest.stress.street import MINOR_CLASSES, WALKING_KMH, Street
+from lanewise.words import write_count
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
 UNITS_PER_DEGREE = 1e7
@@ -72,8 +73,8 @@ def read_osm(source: OsmFile, options: Options, criteria: Criteria, report: Repo
         raise StudyError(f"{source.file} has no streets. Export it again with its ways and nodes.")
     if cut := len(np.unique(way[~found[vertex]])):
         report.notes.append(
-            f"{count(cut, 'way')} had nodes that {source.file} lacks, as is usual at the edge of "
-            "an extract. The rest of each was kept."
+            f"{write_count(cut, 'way')} had nodes that {source.file} lacks, as is usual at the "
+            "edge of an extract. The rest of each was kept."
         )
     plane = Plane(lonlat[found])
     xy = plane.to_metres(np.where(found[:, None], lonlat, lonlat[found.argmax()]))
@@ -182,7 +183,9 @@ def _close_gates(lines: Lines, is_gate: np.ndarray, report: Report) -> Lines:
     if not len(shut):
         return lines
     gates = ends[shut]
-    report.notes.append(f"Ways are cut at {count(len(set(gates)), 'barrier')} closed to bicycles.")
+    report.notes.append(
+        f"Ways are cut at {write_count(len(set(gates)), 'barrier')} closed to bicycles."
+    )
     names = [f"{name}-{number}" for number, name in enumerate(lines.vertex_ids[gates], start=1)]
     ends[shut] = len(lines.xy) + np.arange(len(shut))
     xy, ids = np.vstack([lines.xy, lines.xy[gates]]), np.concatenate([lines.vertex_ids, names])

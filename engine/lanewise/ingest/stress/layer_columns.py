@@ -11,11 +11,12 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.geometry import is_within
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.stress.criteria import Conditions, Criteria, Rating, rate_street
 from lanewise.ingest.stress.quantities import read_count, read_speed
 from lanewise.ingest.stress.street import Street, ban_riding
 from lanewise.study.cells import NO, NO_VALUE, YES
+from lanewise.words import write_count
 
 # The first pattern found in a cell decides.
 ROAD_CLASSES = {
@@ -124,7 +125,7 @@ def read_directions(layer: Layer, report: Report) -> np.ndarray:
     unknown = cells[~cells.isin(ALONG | AGAINST | BOTH)]
     if len(unknown):
         report.notes.append(
-            f"{count(len(unknown), 'line')} with {layer.roles['oneway']} such as "
+            f"{write_count(len(unknown), 'line')} with {layer.roles['oneway']} such as "
             f"{unknown.iloc[0]!r} were taken as two-way. Use 1, -1 and 0 for one-way streets."
         )
     return np.select([cells.isin(AGAINST), cells.isin(ALONG)], [-1, 1], 0)

@@ -9,11 +9,12 @@ import shapely
 
 from lanewise.ingest.files.layers import OsmFile
 from lanewise.ingest.geometry import sample_lines
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.network import Network
 from lanewise.ingest.streets.osm import scan
 from lanewise.ingest.stress.quantities import read_count
 from lanewise.ingest.zones.tables import Zones
+from lanewise.words import write_count
 
 CELL_METRES = 300
 MOST_CELLS = 4000
@@ -63,7 +64,7 @@ def estimate_zones(network: Network, source: OsmFile | None, report: Report) -> 
         rows = rows.drop(columns="jobs")
     rows.insert(0, "zone", np.arange(1, len(rows) + 1).astype(str))
     report.summary.append(
-        f"The zones are an estimate: {count(len(rows), 'square')} of {side} m, filled from "
+        f"The zones are an estimate: {write_count(len(rows), 'square')} of {side} m, filled from "
         f"{basis}. Import census zones before quoting any figure."
     )
     return Zones("the estimated grid", rows, squares, is_estimate=True)

@@ -10,10 +10,11 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.files.roles import refuse_column
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.zones.tables import COUNTED, Zones, describe_counts, drop_totals, read_values
 from lanewise.study.cells import ROUNDED_ID, loosen_id, loosen_name
 from lanewise.study.checks import ROUNDED
+from lanewise.words import write_count
 
 CENSUS_PREFIX = re.compile(r"^\w{7}US(?=\d)")  # data.census.gov writes 1500000US110010001011
 SAMPLE = 300
@@ -117,9 +118,8 @@ def _join_table(
     values = read_values(layer, report).drop(columns=theirs, errors="ignore")
     rows = keys.map(pd.Series(known.index, index=known)[(known != "").to_numpy()])
     matched = rows.notna()
-    report.notes.append(
-        f"{layer.file}: joined {count(matched.sum(), 'row')} to {base.file}, {theirs} to {ours}."
-    )
+    joined = write_count(matched.sum(), "row")
+    report.notes.append(f"{layer.file}: joined {joined} to {base.file}, {theirs} to {ours}.")
     held = describe_counts(values[~matched])
     why = f"in {layer.file} but not in {base.file}" + (f", with {held}" if held else "")
     report.drop("row", why, (~matched).sum())

@@ -7,12 +7,13 @@ import shapely
 from lanewise.errors import StudyError
 from lanewise.ingest.limits import check_limit
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.islands import find_main_links, label_islands
 from lanewise.ingest.streets.network import Network
 from lanewise.ingest.streets.splitting import split_links
 from lanewise.ingest.stress.street import WALKING_KMH
 from lanewise.ingest.zones.tables import COUNTED, Zones, describe_counts
+from lanewise.words import write_count
 
 DETOUR_METRES = 100  # how much further a zone goes for each way in which a street is better
 SCRAP_METRES = 500  # a low-stress island this small leads nowhere
@@ -41,8 +42,8 @@ def snap_zones(
         points[list(moved)] = list(moved.values())
         centres[list(moved)] = network.to_degrees(points[list(moved)])
         report.notes.append(
-            f"In {count(len(moved), 'zone')} the middle is far from any street, so trips start "
-            "among the zone's own streets."
+            f"In {write_count(len(moved), 'zone')} the middle is far from any street, so trips "
+            "start among the zone's own streets."
         )
     zone, link, gap = _choose_links(points, outlines, network, usable, tree, options.snap_metres)
     if not len(zone):

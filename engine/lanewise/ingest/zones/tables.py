@@ -8,11 +8,12 @@ import pandas as pd
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.zones.totals import find_totals
 from lanewise.study.cells import loosen_name
 from lanewise.study.checks import COLUMNS
 from lanewise.study.layout import describe_rows
+from lanewise.words import write_count
 
 COUNTED = ("population", "jobs")
 # How statistics offices mark a count that is unknown or kept secret.
@@ -32,7 +33,7 @@ class Zones:
 def describe_counts(rows: pd.DataFrame) -> str:
     """Write "1,200 residents and 300 jobs"."""
     nouns = {"population": "resident", "jobs": "job"}
-    return " and ".join(count(rows[c].sum(), noun) for c, noun in nouns.items() if c in rows)
+    return " and ".join(write_count(rows[c].sum(), noun) for c, noun in nouns.items() if c in rows)
 
 
 def drop_totals(layer: Layer, report: Report) -> Layer:
@@ -87,5 +88,7 @@ def _read_count(layer: Layer, column: str, role: str, report: Report) -> pd.Seri
     if role == "population" and column.casefold() == "c000":
         report.notes.append(f"{layer.file} counts workers by home, so residents are workers.")
     if blanks := amounts.isna().sum():
-        report.notes.append(f"{layer.file}: {count(blanks, 'blank cell')} in {column} taken as 0.")
+        report.notes.append(
+            f"{layer.file}: {write_count(blanks, 'blank cell')} in {column} taken as 0."
+        )
     return amounts.fillna(0)

@@ -6,9 +6,10 @@ import shapely
 from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.options import Options
-from lanewise.ingest.report import Report, count
+from lanewise.ingest.report import Report
 from lanewise.ingest.streets.build import Streets
 from lanewise.study.cells import loosen_name
+from lanewise.words import write_count
 
 
 def choose_weights(
@@ -56,8 +57,8 @@ def mark_buffer(
     if inside.all() or "population" not in zones:
         return zones, opportunity
     report.notes.append(
-        f"Beyond the boundary, {count((~inside).sum(), 'zone')} can be ridden to but start no "
-        "trips. Their residents are in the column 'people', and their population is 0."
+        f"Beyond the boundary, {write_count((~inside).sum(), 'zone')} can be ridden to but start "
+        "no trips. Their residents are in the column 'people', and their population is 0."
     )
     zones = zones.assign(people=zones["population"], population=zones["population"] * inside)
     return zones, "people" if opportunity == "population" else opportunity
