@@ -52,7 +52,7 @@ export function formatPercent(percent: number | null): string | undefined {
   const digits =
     size < 0.1
       ? { maximumSignificantDigits: 1 }
-      : { minimumFractionDigits: size < 10 ? 1 : 0, maximumFractionDigits: 1 };
+      : { minimumFractionDigits: size < 10 ? 1 : 0, maximumFractionDigits: size < 100 ? 1 : 0 };
   return size ? addSign(percent, `${size.toLocaleString(LOCALE, digits)}%`) : "0%";
 }
 

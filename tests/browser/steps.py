@@ -22,6 +22,11 @@ def add_study(page, server, folder):
     wait_for_map(page)
 
 
+def open_demo_town(page, server):
+    page.goto(f"{server.url}/#/studies")
+    page.get_by_role("link", name="Made-up town").click()
+
+
 def wait_for_map(page):
     expect(page.get_by_role("application")).to_have_attribute("aria-busy", "false")
 

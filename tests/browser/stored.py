@@ -10,7 +10,9 @@ PATIENCE_SECONDS = 180
 
 
 def call(method, url, **options):
-    reply = httpx.request(method, url, timeout=PATIENCE_SECONDS, trust_env=False, **options)
+    # Loading certificates, which plain HTTP does not use, would take longer than the call.
+    plain = {"trust_env": False, "verify": False}
+    reply = httpx.request(method, url, timeout=PATIENCE_SECONDS, **plain, **options)
     assert reply.is_success, reply.text
     return reply.json()
 

@@ -5,15 +5,11 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import add_study, check_accessibility, wait_for_map
+from tests.browser.steps import add_study, check_accessibility, press, wait_for_map
 from tests.server.office import PASSWORD
 from tests.services import LANEWISE
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def sign_in(page, username, password=PASSWORD):

@@ -81,10 +81,14 @@ def test_limits_by_uploaded_area_are_met_or_explained(page, divided, tmp_path, c
 def test_a_study_with_no_groups_still_counts_who_is_cut_off(page, app, tmp_path):
     folder = write_village(tmp_path / "v", name=tmp_path.name, at_edge=50)
     zones = pd.read_csv(folder / "zones.csv").drop(columns="income")
+    zones["schools"] = [0, 1, 0, 2, 0]
     zones.to_csv(folder / "zones.csv", index=False)
     open_study(page, app, folder)
     visit(page, "Today")
     expect_cells(page, "Everyone", ["133", "33%"])
+    expect(page.get_by_role("rowheader")).to_have_count(1)  # a count is no group, unless chosen
+    page.get_by_label("Divide people by").select_option(label="Schools in their zone")
+    expect_cells(page, "2", ["0", "100%"])
 
 
 def test_a_cost_for_each_site_gives_fewer_sites(page, study):

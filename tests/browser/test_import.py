@@ -3,39 +3,27 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import check_accessibility, start_plan, wait_for_map
+from tests.browser.steps import check_accessibility, choose_files, press, start_plan, wait_for_map
 from tests.ingest import maps
 from tests.ingest.mocks import mock_service  # noqa: F401
 from tests.ingest.test_layers import METRES, project_lines
 
-pytestmark = pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
-
-
-@pytest.fixture
-def wizard(page, server, mock_service):  # noqa: F811
-    server.env.update(mock_service.env)
-    server.start()
-    page.goto(f"{server.url}/#/studies")
-    page.get_by_role("link", name="Import your city").click()
-    yield page
-    page.goto("about:blank")
+pytestmark = pytest.mark.xdist_group("browser")
 
 
 def add_file(page, what, path):
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name=f"Choose {what}").click()
-    chooser.value.set_files(path)
+    choose_files(page, path, f"Choose {what}")
     card = page.get_by_role("article", name=path.name)
     expect(card).to_have_attribute("aria-busy", "false")
     return card
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def test_files_are_corrected_imported_and_planned(wizard, tmp_path):
-    page, (streets, zones) = wizard, maps.write_town(tmp_path)
+def test_files_are_corrected_imported_and_planned(page, app, tmp_path, console_errors):
+    streets, zones = maps.write_town(tmp_path)
+    page.goto(f"{app.url}/#/studies")
+    choose_files(page, [streets, zones])  # the wrong door
+    page.get_by_role("alert").get_by_role("link", name="use the import").click()
+    assert "422" in console_errors.pop()
     far = ",".join(map(str, maps.to_degrees(1900, 600)))
     zones.write_text(
         zones.read_text().replace("population,jobs", "Heads,Posts") + f"<b>far,{far},7,0"
@@ -81,12 +69,18 @@ def test_files_are_corrected_imported_and_planned(wizard, tmp_path):
     check_accessibility(page)
 
     press(page, "Start planning")
+    credit = page.get_by_role("link", name="OpenStreetMap")  # though there is no base map
+    expect(credit).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
     start_plan(page, 2)
     expect(page.get_by_role("list", name="Projects to build")).to_contain_text(" to ")
 
 
-def test_a_place_and_then_a_rectangle(wizard, mock_service):  # noqa: F811
-    page = wizard
+@pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+def test_a_place_and_then_a_rectangle(page, server, mock_service):  # noqa: F811
+    server.env.update(mock_service.env)
+    server.start()
+    page.goto(server.url)
+    page.get_by_role("link", name="import your city").click()
     page.get_by_label("By place name").check()
     page.get_by_label("City or town").fill("Gridley")
     page.keyboard.press("Enter")

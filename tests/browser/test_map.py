@@ -92,6 +92,11 @@ def test_the_base_map_is_credited_as_text_and_can_be_turned_off(page, app, villa
     page.get_by_label("Base map").uncheck()
     expect(page.locator(".base-map")).to_have_count(0)
 
+    page.route("**/base/**", lambda route: route.fulfill(body="no picture"))
+    page.get_by_label("Base map").check()
+    page.reload()
+    expect(page.get_by_text("The base map could not be loaded")).to_be_visible()
+
 
 def test_an_upright_tablet_shows_the_map_above_the_plan(page, app, village):
     page.set_viewport_size({"width": 768, "height": 1024})

@@ -1,9 +1,9 @@
-import httpx
 import pytest
 from playwright.sync_api import expect
 
 import lanewise
-from tests.browser.steps import check_accessibility, start_plan
+from tests.browser.steps import check_accessibility, open_demo_town, start_plan
+from tests.browser.stored import call, locate_in_api
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -13,8 +13,7 @@ def list_options(field):
 
 
 def test_a_sampled_model_is_set_up_run_and_explained(page, app):
-    page.goto(f"{app.url}/#/studies")
-    page.get_by_role("link", name="Made-up town").click()
+    open_demo_town(page, app)
     page.get_by_text("Advanced settings").click()
     method, sampler = page.get_by_label("Method", exact=True), page.get_by_label("Trips to sample")
     features = page.get_by_label("Compare trips by")
@@ -32,9 +31,10 @@ def test_a_sampled_model_is_set_up_run_and_explained(page, app):
     page.get_by_label("Solver").scroll_into_view_if_needed()
     check_accessibility(page)
 
+    page.get_by_label("Search for up to").fill("1")
     start_plan(page, 3)
     expect(page.get_by_role("heading", name="With this plan")).to_be_visible()
-    saved = httpx.get(page.url.replace("/#/", "/api/v1/").partition("?")[0], trust_env=False).json()
+    saved = call("GET", locate_in_api(page))
     details = saved["result"]["details"]
     assert details["sample"] == round(0.005 * details["followers"])
     assert (details["sampler"], details["features"]) == ("wasserstein", "geometric")

@@ -1,6 +1,5 @@
 import re
 
-import httpx
 import pytest
 from playwright.sync_api import expect
 
@@ -11,21 +10,19 @@ from tests.browser.steps import (
     expect_plan,
     find_budget,
     find_rows,
+    open_demo_town,
     start_plan,
+    visit,
 )
+from tests.browser.stored import call, locate_in_api
 
 pytestmark = pytest.mark.xdist_group("browser")
-
-
-def open_demo_town(page, app):
-    page.goto(f"{app.url}/#/studies")
-    page.get_by_role("link", name="Made-up town").click()
 
 
 def check_against_the_engine(page):
     """The demo town's plan on the page is the saved one, and its figures are the engine's."""
     expect(page.get_by_role("heading", name="With this plan")).to_be_visible()
-    saved = httpx.get(page.url.replace("/#/", "/api/v1/").partition("?")[0], trust_env=False).json()
+    saved = call("GET", locate_in_api(page))
     score = lanewise.score(lanewise.make_demo_town(), saved["result"]["projects"])
     assert score.gain > 0
     expect(page.get_by_role("region", name="Result")).to_contain_text(score.headline.sentence)
@@ -90,6 +87,22 @@ def test_signals_rules_and_the_time_limit_shape_the_plan(page, app, village):
     page.get_by_label("Within a ride of").fill("10")  # the edge is 12 minutes away
     start_plan(page, 5)
     expect_plan(page, "+60%", ["Edge Road", "Mill Road"])
+    visit(page, "Scenarios")
+    expect(
+        page.get_by_role("list", name="Saved scenarios").locator("a span > strong:not(.gain)")
+    ).to_have_text(["Best plan for 5 lane-km (2)", "Best plan for 5 lane-km"])
+
+
+def test_a_search_that_is_slow_to_begin_says_why(page, study):
+    job = {"id": "slow", "state": "running", "stage": "Getting ready", "fraction": 0}
+    scenario = study.save("First ever")
+    stalled = call("GET", f"{study.api}/scenarios/{scenario}") | {"job": job, "result": None}
+    page.route(f"{study.api}/scenarios/{scenario}", lambda route: route.fulfill(json=stalled))
+    page.clock.install()
+    page.goto(f"{study.link}/scenarios/{scenario}")
+    expect(page.get_by_text("Getting ready")).to_be_visible()
+    page.clock.run_for(7000)
+    expect(page.get_by_text("The first time on a new computer")).to_be_visible()
 
 
 def test_planning_renaming_and_deleting_need_only_the_keyboard(page, app, village):

@@ -26,7 +26,7 @@ from tests.services import LANEWISE
 
 pytestmark = pytest.mark.xdist_group("browser")
 
-SEARCH_SECONDS = str(round(PATIENCE_MS / 20_000))  # 9, and longer on a machine known to be slow
+SEARCH_SECONDS = str(round(PATIENCE_MS / 90_000))  # 2, and longer on a machine known to be slow
 BUDGET = 15
 
 
@@ -68,10 +68,8 @@ def rescore(folder, *options):
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
-@pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
-def test_two_corridors_are_compared_and_one_is_built_on(page, server, data, toronto, tmp_path):
-    server.start()
-    add_study(page, server, data / "toronto")
+def test_two_corridors_are_compared_and_one_is_built_on(page, app, data, toronto, tmp_path):
+    add_study(page, app, data / "toronto")
     page.get_by_text("Advanced settings").click()
     page.get_by_label("Search for up to").fill(SEARCH_SECONDS)
 

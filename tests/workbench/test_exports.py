@@ -20,6 +20,7 @@ from lanewise.workbench.phases import phase_plan
 from lanewise.workbench.present.dossier import Dossier
 from lanewise.workbench.present.exports import FORMATS
 from lanewise.workbench.present.fields import FIELDS
+from lanewise.workbench.present.maps import map_works
 from lanewise.workbench.present.report import write_report
 from tests.reference import make_random_study, score_plainly
 from tests.workbench.towns import at, make_grid_town, reach_plainly, score_by_hand
@@ -125,6 +126,33 @@ def test_the_report_states_the_plan_and_keeps_names_as_text():
     assert {"<script>x</script>", "<img>", "© <b>Someone</b>", NAMES["N"], "2032"} <= {*texts}
     assert {"Phases", "The works", "Fairness, by side", "Assumptions", "Data credits"} <= {*texts}
     assert f"{score_by_hand(TOWN, PLAN) / 100:,.0f} jobs" in page
+
+
+def test_a_name_that_says_its_own_extent_is_given_no_second():
+    names = ["Main St, Row 0 to Cross Rd", "Main St, near Row 4", "Cross Rd"]
+    town = replace(TOWN, projects=TOWN.projects.assign(name=names))
+    works = Dossier(town, Proposal(tuple("SNW")), extents=dict.fromkeys("SNW", "A to B")).works
+    assert sorted(zip(works["name"], works["extent"], strict=True)) == [
+        ("Cross Rd", "A to B"),
+        ("Main St", "Row 0 to Cross Rd"),
+        ("Main St", "near Row 4"),
+    ]
+
+
+def test_the_reports_map_names_main_streets_clear_of_the_works():
+    drawn = map_works(Dossier(TOWN, Proposal(("S", "N"))))
+    [name] = drawn["names"]  # Main St lies under the works, and the lanes are not main streets
+    assert (name.text, name.degrees) == ("Cross Rd", pytest.approx(0, abs=0.2))
+    assert abs(name.x - drawn["works"][0]["place"][0]) > 30
+
+
+@pytest.mark.parametrize(
+    ("shares", "is_said"), [({"speed": 0.51, "lanes": 0.001}, True), ({"speed": "?"}, False)]
+)
+def test_the_report_says_what_the_import_assumed(shares, is_said):
+    town = make_grid_town(extra={"import_report": {"figures": {"share_assumed": shares}}})
+    page = write_report(Dossier(town, Proposal(("S",))))
+    assert ("class of road: speed on 51% of" in page) == is_said
 
 
 def test_every_field_is_documented():

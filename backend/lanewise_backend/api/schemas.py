@@ -60,6 +60,7 @@ class StudyOut(Output):
     created_at: datetime
     made_up: bool = Field(description="True of a generated town.")
     imported: bool = Field(description="True if it has an import report.")
+    credits: list[str] = Field(description="For its data. Show them beside any map of it.")
     suggested_budget: float | None
     cost_unit: str
     total_cost: float = Field(description="Of all projects together.")

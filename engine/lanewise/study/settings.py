@@ -37,6 +37,12 @@ class Settings:
             raise StudyError(f"'minutes' is {self.minutes!r}. Give a time limit above 0.")
 
 
+def read_credits(extra: Mapping[str, Any]) -> list[str]:
+    """study.json may give one credit or a list of them."""
+    given = extra.get("credits") or []
+    return [str(credit) for credit in (given if isinstance(given, list | tuple) else [given])]
+
+
 def _check_choice(key: str, value: object, choices: tuple[object, ...]) -> None:
     if value not in choices:
         raise StudyError(f"'{key}' is {value!r}. Use one of: {', '.join(map(str, choices))}.")

@@ -1,5 +1,4 @@
 /** Scenarios, the analyses that run as jobs, and what can be downloaded. */
-import { describeCost } from "../words";
 import { client, inStudy, unwrap } from "./client";
 import type { Asking, Plan, Scenario, ScenarioRequest, Schemas, Study } from "./client";
 
@@ -36,17 +35,11 @@ export const deleteScenario = (study_id: string, scenario_id: string, forever = 
 export const restoreScenario = (study: string, scenario_id: string) =>
   unwrap(client.POST(`${SCENARIO}/restore`, inStudy(study, { scenario_id })));
 
-export const copyScenario = (study: string, scenario_id: string) =>
-  unwrap(client.POST(`${SCENARIO}/copy`, { ...inStudy(study, { scenario_id }), body: {} }));
+export const copyScenario = (study: string, scenario_id: string, name: string) =>
+  unwrap(client.POST(`${SCENARIO}/copy`, { ...inStudy(study, { scenario_id }), body: { name } }));
 
 export const improveScenario = (study: string, scenario_id: string, body: Schemas["ImproveIn"]) =>
   unwrap(client.POST(`${SCENARIO}/improve`, { ...inStudy(study, { scenario_id }), body }));
-
-/** Ask for the best plan at a scenario's cost. */
-export function challengeScenario(study: Study, { id, result }: Scenario, seconds: number | null) {
-  const name = `Best plan for ${describeCost(result?.cost ?? 0, study)}`.slice(0, 200);
-  return improveScenario(study.id, id, { fresh: true, name, seconds });
-}
 
 export const startPhases = (study: string, scenario_id: string, body: Schemas["PhasesIn"]) =>
   unwrap(client.POST(`${SCENARIO}/phases`, { ...inStudy(study, { scenario_id }), body }));

@@ -1,6 +1,7 @@
 /** Where the map looks. Its position is kept in the link. */
 import { computed, effect, signal, untracked } from "@preact/signals";
-import { latLngBounds, type LatLng, type LatLngBounds, type Map as LeafletMap } from "leaflet";
+import { latLngBounds, point } from "leaflet";
+import type { LatLng, LatLngBounds, Map as LeafletMap, Point } from "leaflet";
 import type { Study } from "../api/client";
 import { compared, comparison } from "../state/compare";
 import { curve } from "../state/curves";
@@ -14,16 +15,22 @@ import type { Lines } from "./shapes";
 
 const CLOSEST_ZOOM = 15;
 const NEIGHBOURHOOD_METRES = 3000;
-// A card covers this much of the right of a wide map; the legend alone, only a corner.
+// A card or the legend covers this much of the right of a wide map.
 const SIDE_PIXELS = 300;
 
-const wanted = signal<{ bounds: LatLngBounds; padding: number }>();
+interface Sight {
+  bounds: LatLngBounds;
+  /** What must not be hidden. */
+  points: Lines[number];
+}
+
+const wanted = signal<Sight>();
 
 export const findBounds = ({ bounds: [west = 0, south = 0, east = 0, north = 0] }: Study) =>
   latLngBounds([south, west], [north, east]);
 
 export function lookAtStudy(study: Study): void {
-  wanted.value = { bounds: findBounds(study), padding: 0 };
+  wanted.value = { bounds: findBounds(study), points: [] };
 }
 
 /** `around` leaves room for the neighbourhood. */
@@ -32,7 +39,7 @@ export function lookAt(shapes: Lines[], { around = false } = {}): void {
   if (!points.length) return;
   const bounds = latLngBounds(points);
   if (around) bounds.extend(bounds.getCenter().toBounds(NEIGHBOURHOOD_METRES));
-  wanted.value = { bounds, padding: 24 };
+  wanted.value = { bounds, points };
 }
 
 const hasRoomForCard = (map: LeafletMap) => map.getSize().x > 1.75 * SIDE_PIXELS;
@@ -41,6 +48,25 @@ const hasRoomForCard = (map: LeafletMap) => map.getSize().x > 1.75 * SIDE_PIXELS
 export function makeRoomForCard(map: LeafletMap, place: LatLng): void {
   if (!hasRoomForCard(map)) return;
   map.panInside(place, { paddingBottomRight: [SIDE_PIXELS + 60, 0], animate: !isStill });
+}
+
+/** The pixels to leave at the right and below, so that no card or legend hides the points. */
+function findCover(map: LeafletMap, { bounds, points }: Sight, margin: number, hasCard: boolean) {
+  if (!points.length || !hasRoomForCard(map)) return point(0, 0);
+  const beside = point(SIDE_PIXELS, 0);
+  if (hasCard) return beside;
+  const height = map.getContainer().parentElement?.querySelector(".legend")?.clientHeight ?? 0;
+  const findZoom = (cover: Point) =>
+    map.getBoundsZoom(bounds, false, cover.add([2 * margin, 2 * margin]));
+  const zoom = findZoom(point(0, 0));
+  const corner = map
+    .project(bounds.getCenter(), zoom)
+    .add(map.getSize().divideBy(2))
+    .subtract([SIDE_PIXELS + margin, height + margin]);
+  const isHidden = ({ x, y }: Point) => x > corner.x && y > corner.y;
+  if (!points.some((place) => isHidden(map.project(place, zoom)))) return point(0, 0);
+  const above = point(0, height);
+  return findZoom(above) > findZoom(beside) ? above : beside;
 }
 
 export const lookAtPlan = () => lookAt(planMarks.value.flatMap(({ shapes }) => shapes));
@@ -83,16 +109,16 @@ export function addCamera(map: LeafletMap, study: Study): () => void {
     }),
     effect(() => {
       if (!wanted.value) return;
-      const { bounds, padding } = wanted.value;
+      const { bounds, points } = wanted.value;
       map.invalidateSize();
-
-      const hasCard = selected.peek() ?? origin.peek();
-      const side = hasRoomForCard(map) && padding ? SIDE_PIXELS * (hasCard ? 1 : 0.3) : 0;
+      const margin = points.length ? 40 : 16;
+      const hasCard = Boolean(selected.peek() ?? origin.peek());
+      const maxZoom = Math.max(CLOSEST_ZOOM, map.getBoundsZoom(findBounds(study)));
       map.fitBounds(bounds, {
         ...(isStill && { animate: false }),
-        paddingTopLeft: [padding + 16, padding + 16],
-        paddingBottomRight: [padding + side + 16, padding + 16],
-        maxZoom: Math.max(CLOSEST_ZOOM, map.getBoundsZoom(findBounds(study))),
+        paddingTopLeft: [margin, margin],
+        paddingBottomRight: findCover(map, wanted.value, margin, hasCard).add([margin, margin]),
+        maxZoom,
       });
     }),
   ];

@@ -32,7 +32,7 @@ export const PENS = {
   earlier: { colour: COLOURS.ink, width: 3.5 },
   later: { colour: "#4b5666", width: 3.5, dashes: "0.1 6" },
   all: { colour: COLOURS.ink, width: 6.5 },
-  some: { colour: "#7d8796", width: 6.5 },
+  some: { colour: "#882255", width: 6.5 },
 };
 
 /** Compared scenarios. All but the first are Okabe and Ito's colours. */

@@ -14,7 +14,7 @@ export interface Trace {
   points: XY[];
 }
 
-export interface Label extends XY {
+interface Label extends XY {
   trace: Trace;
   angle: number;
 }

@@ -17,7 +17,7 @@ interface Band {
   zones: string[];
 }
 
-export interface Shading {
+interface Shading {
   title: string;
   bands: Band[];
 }

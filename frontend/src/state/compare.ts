@@ -1,6 +1,9 @@
 /** The scenarios being compared. */
 import { computed } from "@preact/signals";
-import { compare } from "../api/scenarios";
+import type { Scenario, Study } from "../api/client";
+import { compare, improveScenario } from "../api/scenarios";
+import { readSeconds } from "./draft";
+import { nameBestPlan } from "./naming";
 import { readDetail, setDetails, view } from "./route";
 import { createQuery, isActive, scenarios } from "./store";
 
@@ -41,3 +44,9 @@ export const comparison = createQuery(
   },
   (study, { body }) => compare(study, body),
 );
+
+/** Ask for the best plan at a scenario's cost. */
+export function challengeScenario(study: Study, { id, result }: Scenario) {
+  const name = nameBestPlan(result?.cost ?? 0, study);
+  return improveScenario(study.id, id, { fresh: true, name, seconds: readSeconds(study) });
+}

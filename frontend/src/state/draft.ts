@@ -1,7 +1,7 @@
 /** The plan that the user is about to ask for. Its settings also score Today and proposals. */
 import { computed, effect, signal } from "@preact/signals";
 import type { Edit, Scenario, ScenarioRequest, Settings, Study } from "../api/client";
-import { AUTOMATIC, readChoice, writeChoice, type MethodChoice } from "../views/method/choice";
+import { AUTOMATIC, readChoice, writeChoice, type MethodChoice } from "./method";
 import { computeSteady } from "./resource";
 import { study } from "./store";
 import { storeByStudy } from "./stored";
@@ -12,9 +12,9 @@ export const MOST_MINUTES = 1440;
 export type Rule = "keep" | "avoid";
 
 /** Numbers as typed, by the name of a group or an area. */
-export type Amounts = [name: string, typed: string][];
+type Amounts = [name: string, typed: string][];
 
-export type TypedField =
+type TypedField =
   | keyof Settings
   | "budget"
   | "signal_budget"
@@ -25,7 +25,7 @@ export type TypedField =
   | "group"
   | "area_set";
 
-export interface Draft extends Record<TypedField, string>, Record<Rule, string[]> {
+interface Draft extends Record<TypedField, string>, Record<Rule, string[]> {
   method: MethodChoice;
   /** Drawn changes that the plan is built around. */
   edits: Edit[];

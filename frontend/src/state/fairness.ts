@@ -9,25 +9,40 @@ import { createQuery } from "./store";
 export const groups = createQuery(() => true, listGroups);
 export const areaSets = createQuery(() => true, listAreaSets);
 
-export interface Division {
+interface Division {
   key: string;
   name: string;
   by: { group?: string; area_set?: string };
 }
 
-/** Every way in which the study's residents can be divided. Undefined until known. */
+const UNDIVIDED: Division = { key: "-", name: "No groups", by: {} };
+
+/**
+ * Every way in which the study's residents can be divided. Undefined until known. The first is the
+ * default, so it is never an amount: "residents by number of schools" says little about fairness.
+ */
 export const divisions = computed((): Division[] | undefined => {
   const [columns, sets] = [groups.data.value, areaSets.data.value];
   if (!columns || !sets) return;
-  return [
-    ...columns.map(({ column }) => ({ key: column, name: column, by: { group: column } })),
-    ...sets.map(({ id, name }) => ({ key: `areas-${id}`, name, by: { area_set: id } })),
-  ];
+  const [amounts = [], kinds = []] = [true, false].map((isAmount) =>
+    columns
+      .filter(({ is_amount }) => is_amount === isAmount)
+      .map(({ column }) => ({
+        key: column,
+        name: isAmount ? `${column} in their zone` : column,
+        by: { group: column },
+      })),
+  );
+  const areas = sets.map(({ id, name }) => ({ key: `areas-${id}`, name, by: { area_set: id } }));
+  return [...kinds, ...areas, ...(kinds.length ? [] : [UNDIVIDED]), ...amounts];
 });
 
-export const division = computed(
-  () => divisions.value?.find(({ key }) => key === readDetail("by")) ?? divisions.value?.[0],
-);
+export const lacksGroups = computed(() => divisions.value?.[0] === UNDIVIDED);
+
+export const findDivision = (key: string | undefined) =>
+  divisions.value?.find((one) => one.key === key) ?? divisions.value?.[0];
+
+export const division = computed(() => findDivision(readDetail("by")));
 
 export const threshold = computed(() => {
   const asked = Number(readDetail("threshold"));

@@ -21,7 +21,7 @@ export async function loadProjects(study: string): Promise<ReadonlyMap<string, P
       const lines = readLines(geometry);
       const bounds = lines.length ? latLngBounds(lines.flat()) : undefined;
       // A name such as "High Rd, Mill Ave to Park Ave" says its own extent.
-      const [, street = name, stretch = extent] = /^(.+?), (.+ to .+)$/.exec(name) ?? [];
+      const [, street = name, stretch = extent] = /^(.+?), (.+ to .+|near .+)$/.exec(name) ?? [];
       return [id, { id, name: street || `Project ${id}`, extent: stretch, cost, lines, bounds }];
     }),
   );

@@ -16,7 +16,7 @@ type Detail = "project" | "street" | "zone" | "to" | "layer" | "map" | DetailOfO
 type DetailOfOneView =
   "order" | "with" | "against" | "gains" | "budget" | "year" | "by" | "threshold";
 
-export interface MapPosition {
+interface MapPosition {
   zoom: number;
   lat: number;
   lng: number;

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { Resource } from "../state/resource";
 import { Notice } from "./Notice";
+import { SlowHint } from "./SlowHint";
 
 interface Props<T> {
   to: Resource<T>;
@@ -19,9 +20,12 @@ export function Answer<T>({ to, doing, steady, children }: Props<T>) {
   }
   if (data === undefined) {
     return (
-      <p class="row hint" role="status">
-        <span class="spinner" /> {doing}…
-      </p>
+      <div role="status">
+        <p class="row hint">
+          <span class="spinner" /> {doing}…
+        </p>
+        <SlowHint />
+      </div>
     );
   }
   return (

@@ -1,8 +1,9 @@
 import { Upload } from "lucide-preact";
-import { useRef, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import { TextField } from "./Field";
 import { Notice } from "./Notice";
 import { useAction } from "./useAction";
+import { useFiles } from "./useFiles";
 
 interface Props {
   label: string;
@@ -11,30 +12,22 @@ interface Props {
 
 /** Send a GIS file. It asks for the coordinate system only when the server could not tell. */
 export function MapFileButton({ label, onFile }: Props) {
-  const input = useRef<HTMLInputElement>(null);
   const [file, setFile] = useState<File>();
   const [crs, setCrs] = useState("");
   const sending = useAction(onFile);
-  const choose = () => {
-    const chosen = input.current?.files?.[0];
-    if (!input.current || !chosen) return;
-    // So that the same file, once corrected, can be chosen again.
-    input.current.value = "";
+  const choose = ([chosen]: File[]) => {
+    if (!chosen) return;
     setFile(chosen);
     setCrs("");
     sending.run(chosen, "");
   };
+  const { picker, open } = useFiles((files) => void files.then(choose), { multiple: false });
   return (
     <div class="stack tight">
-      <button
-        type="button"
-        class="button"
-        aria-busy={sending.busy}
-        onClick={() => input.current?.click()}
-      >
+      <button type="button" class="button" aria-busy={sending.busy} onClick={open}>
         {sending.busy ? <span class="spinner" /> : <Upload size={15} />} {label}
       </button>
-      <input ref={input} type="file" hidden onChange={choose} />
+      {picker}
       <Notice tone="error">{sending.error}</Notice>
       {file && /coordinate|crs/i.test(sending.error ?? "") && (
         <>

@@ -2,16 +2,17 @@ import type { Map as LeafletMap } from "leaflet";
 import { Maximize, Minus, Plus } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { addBaseMap, baseMapUrl } from "../map/base";
+import { addBaseMap } from "../map/base";
 import { createMap } from "../map/createMap";
-import { showBaseMap } from "../state/layers";
-import { config } from "../state/store";
 import { IconButton } from "./IconButton";
+import { MapCredit } from "./MapCredit";
 
 interface Props {
   /** What the map shows. */
   label: string;
   busy?: boolean;
+  /** Of the data on it. */
+  credits?: string[];
   /** Called once, to give the map a position and layers. Returns whatever must be stopped later. */
   setUp: (map: LeafletMap) => (() => void)[];
   onShowAll: (map: LeafletMap) => void;
@@ -20,7 +21,7 @@ interface Props {
 }
 
 /** A map with its base tiles, their credit, a scale and zoom buttons. */
-export function MapFrame({ label, busy = false, setUp, onShowAll, children }: Props) {
+export function MapFrame({ label, busy = false, credits = [], setUp, onShowAll, children }: Props) {
   const element = useRef<HTMLDivElement>(null);
   const made = useRef<LeafletMap>(null);
   useEffect(() => {
@@ -53,9 +54,7 @@ export function MapFrame({ label, busy = false, setUp, onShowAll, children }: Pr
         </p>
       )}
       {children}
-      {baseMapUrl.value && showBaseMap.value && (
-        <p class="map-credit">{config.data.value?.tile_attribution}</p>
-      )}
+      <MapCredit credits={credits} />
     </section>
   );
 }

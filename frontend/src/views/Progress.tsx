@@ -2,6 +2,7 @@ import { cancelJob, type Job, type Study } from "../api/client";
 import { canEdit } from "../state/access";
 import { isActive } from "../state/store";
 import { Notice } from "../ui/Notice";
+import { SlowHint } from "../ui/SlowHint";
 import { useAction } from "../ui/useAction";
 import { capitalize } from "../words";
 
@@ -39,6 +40,10 @@ export function Progress({ study, job, stopped }: Props) {
       <div class="meter" role="progressbar" aria-label="Search" aria-valuenow={percent}>
         <span style={{ width: `${percent}%` }} />
       </div>
+      {job.state === "queued" && (
+        <SlowHint>It starts once Lanewise is ready and any earlier search is done.</SlowHint>
+      )}
+      {job.state === "running" && !job.fraction && <SlowHint />}
       <p class="hint">Stopping keeps what is found so far. If you leave, the search goes on.</p>
       <Notice tone="error">{stop.error}</Notice>
     </div>

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response, UploadFile
 from sqlalchemy import delete
 
+from lanewise.study.settings import read_credits
 from lanewise_backend.accounts.roles import find_role, list_roles
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.archives import read_upload, zip_study
@@ -91,4 +92,5 @@ def describe_study(record: StudyRecord, role: str | None) -> StudyOut:
     }
     fields["tile_version"] = name_tile_version(record)
     fields["imported"] = "import_report" in record.settings["extra"]
+    fields["credits"] = read_credits(record.settings["extra"])
     return StudyOut.model_validate({**fields, **record.summary, "role": role})

@@ -1,7 +1,8 @@
 """What a plan's figures rest on, in sentences for a council."""
 
+from lanewise.words import write_count
 from lanewise.workbench.present.dossier import STALE, Dossier
-from lanewise.workbench.words import write_amount, write_count
+from lanewise.workbench.words import write_amount, write_list
 
 MEASURES = {
     "cutoff": "Every ride of under {minutes:g} minutes counts in full; longer rides do not count.",
@@ -13,6 +14,8 @@ MEASURES = {
     "for nothing.",
     "utility": "Each trip is scored by the comfort and directness of the routes open to it.",
 }
+LANE_KM = "Costs are in lane-km: one kilometre of bike lane in one direction."
+INPUTS = {"volume": "traffic volume", "lanes": "the number of lanes", "speed": "speed"}
 GREEDY = {
     "greedy": "taking, each time, the project that adds most for its cost",
     "greedy-gain": "taking, each time, the project that adds most",
@@ -49,10 +52,28 @@ def list_assumptions(dossier: Dossier) -> list[str]:
         MEASURES[settings.measure].format(minutes=settings.minutes),
         trips,
         "The figures say what people could reach, not how many will cycle.",
-        f"Costs are in {settings.cost_unit}, as the study gives them.",
+        *_describe_gaps(dossier),
+        LANE_KM
+        if settings.cost_unit == "lane-km"
+        else f"Costs are in {settings.cost_unit}, as the study gives them.",
         *(f"{applied.summary}." for applied in dossier.scored.applied),
         *_describe_search(dossier),
     ]
+
+
+def _describe_gaps(dossier: Dossier) -> list[str]:
+    """Say how far the stress ratings rest on what the import had to assume."""
+    try:
+        shares = dossier.study.settings.extra["import_report"]["figures"]["share_assumed"]
+        gaps = [
+            f"{words} on {shares[name]:.0%}"
+            for name, words in INPUTS.items()
+            if shares.get(name, 0) >= 0.005
+        ]
+    except (LookupError, TypeError, AttributeError):  # not imported, or edited by hand since
+        return []
+    opening = "Where the street data had no figure, one was assumed from the class of road"
+    return [f"{opening}: {write_list(gaps)} of the streets' length."] if gaps else []
 
 
 def _describe_search(dossier: Dossier) -> list[str]:

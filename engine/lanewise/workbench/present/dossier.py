@@ -1,5 +1,6 @@
 """All that is known of one plan, as the tables that every format is written from."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,7 @@ import shapely
 
 from lanewise.access import prepare_scorer
 from lanewise.study import Study
+from lanewise.study.settings import read_credits
 from lanewise.workbench.explain import is_estimated, list_contributions
 from lanewise.workbench.present.fields import FIELDS
 from lanewise.workbench.proposals import (
@@ -64,8 +66,7 @@ class Dossier:
 
     @property
     def credits(self) -> list[str]:
-        given = self.study.settings.extra.get("credits") or []
-        return [str(credit) for credit in (given if isinstance(given, list | tuple) else [given])]
+        return read_credits(self.study.settings.extra)
 
     @cached_property
     def works(self) -> pd.DataFrame:
@@ -102,7 +103,7 @@ class Dossier:
             {
                 **vars(part),
                 "kind": "project",
-                "extent": self.extents.get(part.project),
+                **_split_name(part.name, self.extents.get(part.project)),
                 "site": site_of[row_of[part.project]],
                 "year": year_of.get(part.project),
                 "loss": part.reach,
@@ -173,6 +174,13 @@ class Dossier:
             for item, value in facts
             if value not in (None, "")
         ]
+
+
+def _split_name(name: str, extent: str | None) -> Json:
+    """A name such as "High Rd, Mill Ave to Park Ave" says its own extent."""
+    if own := re.fullmatch(r"(.+?), (.+ to .+|near .+)", name):
+        name, extent = own.groups()
+    return {"name": name, "extent": extent}
 
 
 def _make_table(name: str, rows: Any) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import shapely
 
 from lanewise.workbench.present.dossier import Dossier
 from lanewise.workbench.present.drawing import WIDTH, Frame, fit_frame, pick_colours, spread_labels
+from lanewise.workbench.present.street_names import place_names
 from lanewise.workbench.residents import count_residents
 from lanewise.workbench.streets import flag_high_stress, map_streets
 from lanewise.workbench.words import write_amount
@@ -30,8 +31,11 @@ def map_works(dossier: Dossier) -> Json:
     labels = spread_labels(frame, places[:MOST_LABELS])
     legend = [(colour, name_year(year)) for year, colour in colour_of.items()]
     others = {WORKS: "In this plan", UNFUNDED: "Not yet funded"}
+    main = flag_high_stress(dossier.study)
+    taken = np.append(frame.place(shapes), [shapely.Point(label).buffer(8) for label in labels])
     return {
         **_draw_streets(dossier, frame),
+        "names": place_names(frame, streets.names[main], streets.shapes[main], taken),
         "legend": legend + [key for key in others.items() if key[0] in colours],
         "works": [
             {
@@ -97,6 +101,8 @@ def _draw_streets(dossier: Dossier, frame: Frame, *, calm: bool = True) -> Json:
         "width": WIDTH,
         "height": frame.height,
         "scale": frame.choose_scale(),
+        # Its licence asks for a credit beside the map, not only at the end.
+        "credit": next((credit for credit in dossier.credits if "OpenStreetMap" in credit), ""),
         "calm": frame.trace(shapes[low]) if calm else "",
         "busy": frame.trace(shapes[high]),
     }

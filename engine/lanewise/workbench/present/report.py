@@ -5,13 +5,14 @@ from datetime import date
 from functools import cache
 from typing import TYPE_CHECKING
 
+from lanewise.words import write_count
 from lanewise.workbench.areas import AreaSet
 from lanewise.workbench.fairness import list_groupings, measure_fairness
 from lanewise.workbench.present.assumptions import list_assumptions, list_warnings
 from lanewise.workbench.present.dossier import Dossier
 from lanewise.workbench.present.maps import map_gains, map_works, name_year
 from lanewise.workbench.residents import count_residents
-from lanewise.workbench.words import write_amount, write_count, write_length
+from lanewise.workbench.words import write_amount, write_length
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -36,7 +37,7 @@ def write_report(
         study=study.settings,
         scored=dossier.scored,
         headline=dossier.scored.headline,
-        today=date.today().isoformat(),
+        today=f"{date.today():%d %B %Y}".lstrip("0"),
         works=works.astype(object).where(works.notna(), None).to_dict("records"),
         works_map=map_works(dossier),
         gains_map=map_gains(dossier),
@@ -49,6 +50,17 @@ def write_report(
         warnings=list_warnings(dossier),
         assumptions=list_assumptions(dossier),
     )
+
+
+def _write_cost(cost: float | None) -> str:
+    """Two decimals, as on the page, so that a column lines up."""
+    if cost is None:
+        return "–"
+    return f"{cost:.2f}" if 0.01 <= cost < 100 else write_amount(cost)
+
+
+def _write_rise(percent: float | None) -> str:
+    return "–" if percent is None else f"{percent:+,.{int(abs(percent) < 100)}f}%"
 
 
 @cache
@@ -64,7 +76,8 @@ def _load_template() -> "Template":
     )
     pages.filters |= {
         "amount": lambda amount: "–" if amount is None else write_amount(amount),
-        "rise": lambda percent: "–" if percent is None else f"{percent:+.1f}%",
+        "cost": _write_cost,
+        "rise": _write_rise,
         "share": lambda share: "–" if share is None else f"{share:.0%}",
         "distance": lambda metres: "" if metres is None else write_length(metres),
         "year": lambda year: "Later" if year is None else name_year(year),

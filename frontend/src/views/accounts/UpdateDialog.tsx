@@ -21,7 +21,10 @@ export function UpdateDialog({ study }: { study: Study }) {
         <a href={`api/v1/studies/${study.id}/download`}>download it first</a>. You can also edit
         that copy and send it back.
       </p>
-      <Field label="The study’s files, or their zip">
+      <Field
+        label="The study’s files, or their zip"
+        hint="Raw street and census files go through Import your city first."
+      >
         {(control) => (
           <input
             type="file"

@@ -3,7 +3,7 @@ import { client, inStudy, sendFiles, unwrap, type Schemas, type Study } from "..
 export type User = Schemas["UserOut"];
 export type Credential = Schemas["CredentialOut"];
 export type Role = Schemas["MemberIn"]["role"];
-export type EveryonesRole = Schemas["EveryoneIn"]["role"];
+type EveryonesRole = Schemas["EveryoneIn"]["role"];
 
 const SHARING = "/api/v1/studies/{study_id}/sharing";
 const named = (username: string) => ({ params: { path: { username } } });

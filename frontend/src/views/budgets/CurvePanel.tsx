@@ -2,6 +2,7 @@ import type { Study } from "../../api/client";
 import { createScenario, deleteCurve, type Curve } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
 import { curvePoint } from "../../state/curves";
+import { nameBestPlan } from "../../state/naming";
 import { goTo, links, setDetails } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { DeleteButton } from "../../ui/DeleteButton";
@@ -63,7 +64,7 @@ function Chosen({ study, curve, point }: { study: Study; curve: Curve; point: Po
   const { budget, best, greedy, matching_budget, saving_percent } = point;
   const save = async () => {
     const { id } = await createScenario(study.id, {
-      name: `Best plan for ${describeCost(budget, study)}`.slice(0, 200),
+      name: nameBestPlan(budget, study),
       projects: best.projects,
       signals: best.signals,
       edits: curve.edits,

@@ -1,16 +1,15 @@
 import { Scale } from "lucide-preact";
 import type { Scenario, Study } from "../../api/client";
-import { challengeScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
 import {
   against,
+  challengeScenario,
   compared,
   comparison,
   featured,
   MOST_COMPARED,
   toggleCompared,
 } from "../../state/compare";
-import { readSeconds } from "../../state/draft";
 import { layer } from "../../state/layers";
 import { setDetails } from "../../state/route";
 import { isActive, scenarios as saved } from "../../state/store";
@@ -87,7 +86,7 @@ function Pick({ study, scenario }: { study: Study; scenario: Scenario }) {
 function Challenge({ study }: { study: Study }) {
   const chosen = compared.value;
   const challenge = useAction(async (scenario: Scenario) => {
-    const made = await challengeScenario(study, scenario, readSeconds(study));
+    const made = await challengeScenario(study, scenario);
     toggleCompared(made.id);
     saved.reload();
   });

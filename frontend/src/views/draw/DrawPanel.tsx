@@ -58,12 +58,14 @@ export function DrawPanel({ study }: { study: Study }) {
               <>
                 <div class="pair">
                   <p>
+                    <span class="eyebrow">Change</span>
                     <strong class="big gain">{formatGain(headline)}</strong>
                     <span class="hint">
                       {formatReach(headline.planned, headline)} {headline.what} in reach
                     </span>
                   </p>
                   <p>
+                    <span class="eyebrow">Cost</span>
                     <strong class="big">{formatCost(cost)}</strong>
                     <span class="hint">
                       {study.cost_unit} {sites > 0 && `in ${count(sites, "site")}`}

@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { ApiError, type Study } from "../../api/client";
 import { changeScenario, createScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
+import { nameApart } from "../../state/naming";
 import { base, clearProposal, proposal } from "../../state/proposal";
 import { goTo, links } from "../../state/route";
 import { findProjects, scenarios } from "../../state/store";
@@ -14,15 +15,15 @@ const CONFLICT =
 
 /** The street that most of the money goes to. */
 function suggestName(): string {
-  if (base.value) return `${base.value.name.slice(0, 180)}, edited`;
+  if (base.value) return nameApart(base.value.name, ", edited");
   const spent = new Map<string, number>();
   for (const { name, cost } of findProjects(proposal.value.projects)) {
     spent.set(name, (spent.get(name) ?? 0) + cost);
   }
   const [first] = [...spent].sort((a, b) => b[1] - a[1]);
-  if (!first) return "Proposal";
+  if (!first) return nameApart("Proposal");
   const total = [...spent.values()].reduce((sum, cost) => sum + cost);
-  return first[0].slice(0, 180) + (first[1] < 0.75 * total ? " and others" : "");
+  return nameApart(first[0], first[1] < 0.75 * total ? " and others" : "");
 }
 
 export function SaveProposal({ study }: { study: Study }) {

@@ -3,20 +3,20 @@ import type { Study } from "../../api/client";
 import { deleteAreas } from "../../api/questions";
 import { canEdit } from "../../state/access";
 import { changeDraft, readDraft } from "../../state/draft";
-import { areaSets, division, divisions, fairness, threshold } from "../../state/fairness";
+import { areaSets, division, fairness, lacksGroups, threshold } from "../../state/fairness";
 import { setDetails } from "../../state/route";
 import { Answer } from "../../ui/Answer";
 import { DeleteButton } from "../../ui/DeleteButton";
-import { NumberField, SelectField } from "../../ui/Field";
-import { describeColumn } from "../../words";
+import { NumberField } from "../../ui/Field";
 import { AreaUpload } from "./AreaUpload";
+import { DivisionField } from "./DivisionField";
 import { FairnessTables } from "./FairnessTables";
 
 const TYPING_MS = 400;
 
 /** Who has access and who gains it, by a column of the zones or by uploaded areas. */
 export function FairnessPanel({ study, hasPlan }: { study: Study; hasPlan: boolean }) {
-  const [choices, chosen] = [divisions.value ?? [], division.value];
+  const chosen = division.value;
   const areaSet = chosen?.by.area_set;
   const removeAreas = async (id: string) => {
     await deleteAreas(study.id, id);
@@ -26,18 +26,14 @@ export function FairnessPanel({ study, hasPlan }: { study: Study; hasPlan: boole
   return (
     <>
       <div class="pair uneven">
-        {chosen && (
-          <SelectField
-            label="Divide people by"
-            choices={choices.map(({ key }) => key)}
-            describe={(key) => describeColumn(choices.find((one) => one.key === key)?.name ?? key)}
-            value={chosen.key}
-            onChange={(by) => setDetails({ by })}
-          />
-        )}
+        <DivisionField
+          label="Divide people by"
+          value={chosen?.key}
+          onChange={(by) => setDetails({ by })}
+        />
         <Threshold />
       </div>
-      {divisions.value?.length === 0 && (
+      {lacksGroups.value && (
         <p class="hint">
           This study’s zones have no column of groups, such as income. Areas can divide them too.
         </p>

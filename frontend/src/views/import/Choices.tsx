@@ -6,7 +6,7 @@ import { useAction } from "../../ui/useAction";
 import { capitalize, describeFrom } from "../../words";
 import { choices, choose, criteria, listAdded, unitCosts, type Choices as Typed } from "./draft";
 import { FileSlot } from "./FileSlot";
-import { TextField } from "./TextField";
+import { LateTextField } from "./LateTextField";
 
 const ROAD_CLASSES = ["trunk", "primary", "secondary", "tertiary", "other"];
 
@@ -27,7 +27,12 @@ export function Choices() {
   return (
     <>
       <div class="import-fields wide">
-        <TextField label="Study name" placeholder="From the file or place" {...bind("name")} />
+        <LateTextField
+          label="Study name"
+          placeholder="From the file or place"
+          hint="It heads the report for the council."
+          {...bind("name")}
+        />
         <SelectField
           label="What people ride to"
           choices={[...new Set(["", ...amounts, choices.value.opportunity])]}
@@ -37,7 +42,7 @@ export function Choices() {
       </div>
       <div>
         <Disclosure
-          title="Boundary, signals and your own candidates"
+          title="Boundary, signals and your own projects"
           status={layers.map(({ upload }) => upload.name).join(", ")}
         >
           <FileSlot
@@ -52,7 +57,7 @@ export function Choices() {
           />
           <FileSlot
             input="projects"
-            what="candidates"
+            what="projects"
             hint="Your own possible projects as lines, with their names and costs."
           />
         </Disclosure>
@@ -62,7 +67,7 @@ export function Choices() {
             of a lane-km to plan in money instead.
           </p>
           <div class="import-fields">
-            <TextField label="Currency" placeholder="Such as EUR" {...bind("cost_unit")} />
+            <LateTextField label="Currency" placeholder="Such as EUR" {...bind("cost_unit")} />
             {ROAD_CLASSES.map((name) => (
               <NumberField
                 key={name}
@@ -147,8 +152,12 @@ function Assumptions() {
           {...offer({ "": "Guess from the values", ".": "Point: 1,234.5", ",": "Comma: 1.234,5" })}
           {...bind("decimal")}
         />
-        <TextField label="Code page of older files" placeholder="Guessed" {...bind("encoding")} />
-        <TextField label="Credit for your data" {...bind("credit")} />
+        <LateTextField
+          label="Code page of older files"
+          placeholder="Guessed"
+          {...bind("encoding")}
+        />
+        <LateTextField label="Credit for your data" {...bind("credit")} />
         <Field
           label="Your own stress tables"
           hint={

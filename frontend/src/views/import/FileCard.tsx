@@ -6,7 +6,7 @@ import { Notice } from "../../ui/Notice";
 import { count, describeColumn, formatNumber } from "../../words";
 import { dropFlags, type Preview } from "./api";
 import { correct, remove, type Added } from "./draft";
-import { TextField } from "./TextField";
+import { LateTextField } from "./LateTextField";
 
 const ROLES: Record<string, string> = {
   lts: "Stress",
@@ -68,7 +68,7 @@ function Guesses({ file, preview }: { file: Added; preview: Preview }) {
     />
   );
   const crsField = (
-    <TextField
+    <LateTextField
       label="Coordinate system"
       placeholder={preview.crs ?? "An EPSG code"}
       value={corrections.crs ?? ""}
@@ -102,7 +102,7 @@ function Guesses({ file, preview }: { file: Added; preview: Preview }) {
           {roles.filter((role) => !isShown(role)).map(roleField)}
           {!asksCrs && preview.kind !== "table" && crsField}
           {/\.(xlsx?|ods)$/i.test(preview.file) && (
-            <TextField label="Sheet" value={corrections.layer ?? ""} onChange={chooseLayer} />
+            <LateTextField label="Sheet" value={corrections.layer ?? ""} onChange={chooseLayer} />
           )}
         </div>
       </Disclosure>

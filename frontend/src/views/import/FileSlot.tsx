@@ -1,9 +1,9 @@
 import { Upload } from "lucide-preact";
-import { useRef, useState } from "preact/hooks";
 import { ApiError } from "../../api/client";
 import { config } from "../../state/store";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/useAction";
+import { useFiles } from "../../ui/useFiles";
 import { formatNumber } from "../../words";
 import type { Input } from "./api";
 import { addFiles, listAdded } from "./draft";
@@ -18,9 +18,8 @@ interface Props {
 
 /** The files given for one input, and a place to drop another. */
 export function FileSlot({ input, what, hint }: Props) {
-  const picker = useRef<HTMLInputElement>(null);
-  const [over, setOver] = useState(false);
-  const add = useAction(async (chosen: File[]) => {
+  const add = useAction(async (given: Promise<File[]>) => {
+    const chosen = await given;
     const limit = config.data.value?.max_upload_bytes ?? Infinity;
     const large = chosen.find(({ size }) => size > limit);
     if (large) {
@@ -29,16 +28,7 @@ export function FileSlot({ input, what, hint }: Props) {
     }
     await addFiles(input, chosen);
   });
-  const pick = () => {
-    if (!picker.current?.files?.length) return;
-    add.run([...picker.current.files]);
-    picker.current.value = "";
-  };
-  const drag = (event: DragEvent) => {
-    event.preventDefault();
-    setOver(event.type === "dragover");
-    if (event.type === "drop" && event.dataTransfer) add.run([...event.dataTransfer.files]);
-  };
+  const { picker, open, dropZone } = useFiles(add.run);
   const files = listAdded(input);
 
   return (
@@ -47,26 +37,15 @@ export function FileSlot({ input, what, hint }: Props) {
         <FileCard key={file.upload.id} file={file} />
       ))}
       {(!files.length || input === "zones") && (
-        <div
-          class="drop import-drop"
-          data-over={over}
-          onDragOver={drag}
-          onDragLeave={drag}
-          onDrop={drag}
-        >
+        <div class="drop import-drop" {...dropZone}>
           {add.busy ? <span class="spinner" /> : <Upload size={20} strokeWidth={1.6} />}
           <p class="hint grow" role="status">
             {add.busy ? "Uploading…" : hint}
           </p>
-          <button
-            type="button"
-            class="button"
-            disabled={add.busy}
-            onClick={() => picker.current?.click()}
-          >
+          <button type="button" class="button" disabled={add.busy} onClick={open}>
             Choose {what}
           </button>
-          <input ref={picker} type="file" multiple hidden onChange={pick} />
+          {picker}
         </div>
       )}
       <Notice tone="error">{add.error}</Notice>

@@ -3,7 +3,7 @@ import { links } from "../../state/route";
 
 export function ImportCard() {
   return (
-    <a class="choice" href={links.import()}>
+    <a class="choice first" href={links.import()}>
       <span class="study-icon">
         <MapPinned size={20} />
       </span>

@@ -55,11 +55,12 @@ function Findings({ study, report }: { study: Study; report: Report }) {
         <p class="eyebrow">Import report</p>
         <h1>{study.name}</h1>
       </header>
+      <h2 class="eyebrow">Streets by level of traffic stress (LTS)</h2>
       <dl class="import-stress">
         {STRESS.map(({ lts, colour, words }) => (
           <div key={lts}>
             <dt>
-              <strong>LTS {lts}</strong> <span class="hint">{words}</span>
+              <strong>{lts}</strong> <span class="hint">{words}</span>
             </dt>
             <dd class="figure">{formatNumber(km[lts] ?? 0)} km</dd>
             <dd style={{ background: colour, width: `${(100 * (km[lts] ?? 0)) / longest}%` }} />

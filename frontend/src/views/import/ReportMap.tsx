@@ -11,7 +11,7 @@ import type { Report } from "./api";
 const KINDS = [
   { kind: "far zone", colour: "#17212f", words: "Zones left out" },
   { kind: "cut off", colour: "#8b2fc9", words: "Streets that join nothing" },
-  { kind: "candidate", colour: "#1d44c8", words: "Candidates left out" },
+  { kind: "candidate", colour: "#1d44c8", words: "Projects left out" },
   { kind: "overpass", colour: "#7a5c00", words: "Taken as bridges or tunnels" },
 ];
 
@@ -58,7 +58,13 @@ export function ReportMap({ study, report }: { study: Study; report: Report }) {
     (hidden.value = isShown ? hidden.value.filter((k) => k !== kind) : [...hidden.value, kind]);
 
   return (
-    <MapFrame label="Imported streets by stress" busy={busy} setUp={setUp} onShowAll={showAll}>
+    <MapFrame
+      label="Imported streets by stress"
+      credits={study.credits}
+      busy={busy}
+      setUp={setUp}
+      onShowAll={showAll}
+    >
       {kinds.length > 0 && (
         <div class="import-key floating stack tight">
           {kinds.map(({ kind, colour, words }) => (

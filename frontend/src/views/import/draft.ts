@@ -3,7 +3,7 @@ import { computed, signal } from "@preact/signals";
 import { ApiError, toApiError } from "../../api/client";
 import * as api from "./api";
 
-export interface Corrections {
+interface Corrections {
   columns: Record<string, string>;
   crs?: string;
   layer?: string;

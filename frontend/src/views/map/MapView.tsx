@@ -19,6 +19,7 @@ export function MapView({ study }: { study: Study }) {
     <MapFrame
       key={study.version}
       label="The study’s streets. Enter chooses what is at the centre"
+      credits={study.credits}
       busy={loading}
       setUp={(map) => addStudy(map, study, setLoading)}
       onShowAll={() => lookAtStudy(study)}

@@ -1,6 +1,7 @@
 import type { Config, Study } from "../../api/client";
 import { createScenario } from "../../api/scenarios";
 import { bindDraft, buildRequest, readDraft } from "../../state/draft";
+import { nameBestPlan } from "../../state/naming";
 import { goTo, links } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
@@ -17,7 +18,8 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
   const draft = readDraft(study);
   const [siteCost, signalBudget] = [Number(draft.site_cost), Number(draft.signal_budget)];
   const start = useAction(async () => {
-    const { id } = await createScenario(study.id, buildRequest(draft));
+    const name = nameBestPlan(Number(draft.budget), study);
+    const { id } = await createScenario(study.id, { ...buildRequest(draft), name });
     scenarios.reload();
     goTo(links.scenario(study.id, id));
   });
@@ -34,6 +36,7 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
           label="Budget"
           unit={study.cost_unit}
           hint={describeBudget(study)}
+          placeholder={suggestBudget(study)}
           required
           {...bindDraft(study, "budget")}
         />
@@ -73,6 +76,11 @@ export function PlanForm({ study, config }: { study: Study; config: Config }) {
       </footer>
     </form>
   );
+}
+
+/** A round thirtieth of everything, to give a first-time planner a sense of scale. */
+function suggestBudget({ counts, total_cost }: Study): string | undefined {
+  if (counts.projects >= 30) return `Such as ${Number((total_cost / 30).toPrecision(1))}`;
 }
 
 function describeBudget(study: Study): string {

@@ -18,7 +18,7 @@ export function PlanPanel({ study }: { study: Study }) {
         {study.made_up && (
           <Notice>
             This town is made up, so that you can try Lanewise. To plan for a real place,{" "}
-            <a href={links.studies()}>add your own study</a>.
+            <a href={links.import()}>import your city</a>.
           </Notice>
         )}
       </div>

@@ -1,9 +1,9 @@
 import { Disclosure } from "../../ui/Disclosure";
 import { Facts } from "../../ui/Facts";
 import * as words from "../../words";
-import { describeMethod } from "../method/choice";
+import { describeMethod } from "../../state/method";
 import { MethodDetails } from "../method/MethodDetails";
-import type { ScenarioProps } from "./ScenarioPanel";
+import type { ScenarioProps } from "./props";
 
 export function Assumptions({ study, scenario }: ScenarioProps) {
   const { settings, optimize, result } = scenario;

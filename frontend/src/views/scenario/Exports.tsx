@@ -1,12 +1,11 @@
 import { Archive, Download, FileText, Link } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { bundleUrl, exportUrl, reportUrl } from "../../api/scenarios";
-import { divisions } from "../../state/fairness";
+import { findDivision } from "../../state/fairness";
 import { links } from "../../state/route";
 import { toast } from "../../state/toast";
-import { SelectField } from "../../ui/Field";
-import { describeColumn } from "../../words";
-import type { ScenarioProps } from "./ScenarioPanel";
+import { DivisionField } from "../fairness/DivisionField";
+import type { ScenarioProps } from "./props";
 
 const FORMATS = [
   { format: "gpkg", name: "GeoPackage", use: "For QGIS and ArcGIS" },
@@ -18,9 +17,7 @@ const FORMATS = [
 ];
 
 export function Exports({ study, scenario }: ScenarioProps) {
-  const choices = divisions.value ?? [];
   const [key, setKey] = useState<string>();
-  const chosen = choices.find((one) => one.key === key) ?? choices[0];
   const address = new URL(links.scenario(study.id, scenario.id), location.href).href;
   const copyLink = async () => {
     try {
@@ -38,18 +35,10 @@ export function Exports({ study, scenario }: ScenarioProps) {
           A report to print or save as PDF: the map, the headline, the projects, their phases,
           fairness, assumptions and data credits. For a large city it takes some seconds to open.
         </p>
-        {chosen && choices.length > 1 && (
-          <SelectField
-            label="Show fairness by"
-            choices={choices.map((one) => one.key)}
-            describe={(key) => describeColumn(choices.find((one) => one.key === key)?.name ?? key)}
-            value={chosen.key}
-            onChange={setKey}
-          />
-        )}
+        <DivisionField label="Show fairness by" value={key} onChange={setKey} />
         <a
           class="button primary"
-          href={reportUrl(study, scenario, chosen?.by)}
+          href={reportUrl(study, scenario, findDivision(key)?.by)}
           target="_blank"
           rel="noopener"
         >

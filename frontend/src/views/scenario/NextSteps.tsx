@@ -1,25 +1,29 @@
 import { Columns3, PenLine, Pin, Scale, SlidersHorizontal, Sparkles } from "lucide-preact";
 import type { LucideIcon } from "lucide-preact";
-import { challengeScenario, improveScenario } from "../../api/scenarios";
+import { improveScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
+import { challengeScenario } from "../../state/compare";
 import { changeDraft, copyToDraft, readSeconds, setRule } from "../../state/draft";
 import { editScenario } from "../../state/proposal";
+import { nameApart } from "../../state/naming";
 import { goTo, links } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { toast } from "../../state/toast";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/useAction";
 import { count, describeCost } from "../../words";
-import type { ScenarioProps } from "./ScenarioPanel";
+import type { ScenarioProps } from "./props";
 
 /** What can be done with a finished scenario. Each leaves the scenario itself as it is. */
 export function NextSteps({ study, scenario }: ScenarioProps) {
   const { id, result, optimize } = scenario;
   const improving = useAction(async (fresh: boolean) => {
-    const seconds = readSeconds(study);
     const made = await (fresh
-      ? challengeScenario(study, scenario, seconds)
-      : improveScenario(study.id, id, { seconds }));
+      ? challengeScenario(study, scenario)
+      : improveScenario(study.id, id, {
+          name: nameApart(scenario.name, ", improved"),
+          seconds: readSeconds(study),
+        }));
     scenarios.reload();
     goTo(fresh ? links.compare(study.id, id, made.id) : links.scenario(study.id, made.id));
   });

@@ -11,7 +11,7 @@ import { Progress } from "../Progress";
 import { ProjectRow } from "../ProjectRow";
 import { ReadOnly } from "../ReadOnly";
 import { SecondsField } from "../SecondsField";
-import type { ScenarioProps } from "./ScenarioPanel";
+import type { ScenarioProps } from "./props";
 
 export function NoRegret(props: ScenarioProps) {
   const { no_regret: found, no_regret_job: job } = props.scenario;

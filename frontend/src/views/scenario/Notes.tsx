@@ -7,7 +7,7 @@ import { reloadScenarios } from "../../state/store";
 import { Field } from "../../ui/Field";
 import { Form } from "../../ui/Form";
 import { IconButton } from "../../ui/IconButton";
-import type { ScenarioProps } from "./ScenarioPanel";
+import type { ScenarioProps } from "./props";
 
 export function Notes(props: ScenarioProps) {
   const [editing, setEditing] = useState(false);

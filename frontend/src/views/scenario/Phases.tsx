@@ -13,7 +13,7 @@ import { count, describeYear, formatCostFigure, formatNumber, formatPercent } fr
 import { Progress } from "../Progress";
 import { ProjectRow } from "../ProjectRow";
 import { ReadOnly } from "../ReadOnly";
-import type { ScenarioProps } from "./ScenarioPanel";
+import type { ScenarioProps } from "./props";
 
 const MOST_YEARS = 20;
 

@@ -1,4 +1,3 @@
-import type { Scenario, Study } from "../../api/client";
 import { changeScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
 import { pickChoices } from "../../state/proposal";
@@ -17,11 +16,7 @@ import { Notes } from "./Notes";
 import { Phases } from "./Phases";
 import { PlannedProjects } from "./PlannedProjects";
 import { ScenarioTitle } from "./ScenarioTitle";
-
-export interface ScenarioProps {
-  study: Study;
-  scenario: Scenario;
-}
+import type { ScenarioProps } from "./props";
 
 const TAB_WORDS: Record<Tab, string> = {
   projects: "Plan",

@@ -2,13 +2,14 @@ import { Check, Copy, Pencil, Trash2, X } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import * as api from "../../api/scenarios";
 import { canEdit } from "../../state/access";
+import { nameApart } from "../../state/naming";
 import { goTo, links } from "../../state/route";
 import { isActive, reloadScenarios, scenarios } from "../../state/store";
 import { toast } from "../../state/toast";
 import { IconButton } from "../../ui/IconButton";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/useAction";
-import type { ScenarioProps } from "./ScenarioPanel";
+import type { ScenarioProps } from "./props";
 
 export function ScenarioTitle({ study, scenario }: ScenarioProps) {
   const [editing, setEditing] = useState(false);
@@ -27,7 +28,11 @@ export function ScenarioTitle({ study, scenario }: ScenarioProps) {
     setEditing(false);
   };
   const copy = async () => {
-    const { id } = await api.copyScenario(study.id, scenario.id);
+    const { id } = await api.copyScenario(
+      study.id,
+      scenario.id,
+      nameApart(scenario.name, " (copy)"),
+    );
     scenarios.reload();
     goTo(links.scenario(study.id, id));
     toast.value = { text: "This is the copy." };

@@ -9,7 +9,7 @@ interface Props {
   onChange: (value: string) => void;
 }
 
-export function TextField({ label, hint, placeholder, value, onChange }: Props) {
+export function LateTextField({ label, hint, placeholder, value, onChange }: Props) {
   const commit = ({ currentTarget }: { currentTarget: HTMLInputElement }) => {
     if (currentTarget.value.trim() !== value) onChange(currentTarget.value.trim());
   };

@@ -1,6 +1,6 @@
 /** The method and its settings, as the plan form holds them. */
-import type { Schemas } from "../../api/client";
-import { describeFrom } from "../../words";
+import type { Schemas } from "../api/client";
+import { describeFrom } from "../words";
 
 /** Numbers are held as typed. An empty text leaves the choice to Lanewise. */
 export interface MethodChoice {

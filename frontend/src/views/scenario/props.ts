@@ -1,0 +1,6 @@
+import type { Scenario, Study } from "../../api/client";
+
+export interface ScenarioProps {
+  study: Study;
+  scenario: Scenario;
+}
