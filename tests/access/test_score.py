@@ -58,7 +58,7 @@ def test_the_headline_is_in_plain_words():
     street = make_street(CROSSROADS, zones=("a", "b", "c", "c"))
     assert lanewise.score(street, ["p"]).headline.sentence == (
         "The average resident can reach 30 jobs within 30 minutes on low-stress streets, "
-        "up from 12.5 today (+140.0%)."
+        "up from 12.5 today (+140%)."
     )
 
 

@@ -1,7 +1,9 @@
 import io
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 from sqlalchemy import func, select
 
@@ -9,6 +11,7 @@ import lanewise
 from lanewise import StudyError
 from lanewise_backend.api.archives import read_upload
 from lanewise_backend.errors import TooLargeError
+from lanewise_backend.store.derived import summarize
 from lanewise_backend.store.tables import Base
 from tests.backend.towns import assert_same_study, list_files, make_village, read_files, zip_files
 
@@ -29,6 +32,15 @@ def test_upload_list_and_read(client, village):
 
     again = client.post("/studies", files={"files": ("v.zip", zip_files(FILES))})
     assert (again.status_code, again.json()) == (200, study)
+
+
+def test_a_street_whose_directions_differ_is_measured_once():
+    village = make_village()
+    calm = village.links[village.links["lts"] == 1].assign(oneway=1)
+    back = calm.assign(link="back", from_node=calm["to_node"], to_node=calm["from_node"], lts=2)
+    links = pd.concat([village.links.drop(calm.index), calm, back], ignore_index=True)
+    measured = summarize(replace(village, links=links))["km_by_stress"]
+    assert measured == pytest.approx([0, 0, 0.717, 0.717, 0.844], abs=0.001)
 
 
 def test_download_gives_the_study_back(client, tmp_path):

@@ -67,7 +67,7 @@ class StudyOut(Output):
     settings: SettingsOut
     opportunities: list[str] = Field(description="The zones' columns that can be counted.")
     bounds: tuple[float, float, float, float] = Field(description="West, south, east, north.")
-    km_by_stress: list[float] = Field(description="Length of the links at LTS 0, 1, 2, 3 and 4.")
+    km_by_stress: list[float] = Field(description="Length of the streets at LTS 0, 1, 2, 3 and 4.")
     counts: CountsOut
     role: Role = Field(description="The caller's, in this study.")
 

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 import lanewise
-from lanewise.words import write_count
+from lanewise.words import write_count, write_rise
 
 Measure = Annotated[
     str | None, typer.Option(help=f"{', '.join(lanewise.study.MEASURES)}. Default: the study's.")
@@ -66,7 +66,7 @@ def show_progress() -> Iterator[Callable[[lanewise.Progress], None] | None]:
 
         def draw(progress: lanewise.Progress) -> None:
             percent = progress.best.headline.percent if progress.best else None
-            so_far = f": {percent:+.1f}% so far" if percent else ""
+            so_far = f": {write_rise(percent)} so far" if percent else ""
             bar.update(task, description=progress.stage + so_far, completed=progress.fraction)
 
         yield draw

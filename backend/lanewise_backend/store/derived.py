@@ -15,11 +15,6 @@ from lanewise.study import list_opportunities
 def summarize(study: Study) -> dict[str, Any]:
     suggested = study.settings.extra.get("suggested_budget")
     usable = isinstance(suggested, int | float) and 0 < suggested < inf
-    lines, owners = split_lines(study.link_shapes())
-    points, line_of = shapely.get_coordinates(lines, return_index=True)
-    steps = pyproj.Geod(ellps="WGS84").line_lengths(points[:, 0], points[:, 1])
-    metres = np.nan_to_num(steps) * (np.diff(line_of) == 0)
-    stress = study.links["lts"].to_numpy()[owners[line_of[1:]]]
     places = study.nodes[["lon", "lat"]].to_numpy()
     return {
         "made_up": study.settings.extra.get("made_up") is True,
@@ -28,7 +23,7 @@ def summarize(study: Study) -> dict[str, Any]:
         "total_cost": float(study.projects["cost"].sum()),
         "opportunities": list_opportunities(study.zones),
         "bounds": [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()],
-        "km_by_stress": (np.bincount(stress, metres, minlength=5) / 1000).round(3).tolist(),
+        "km_by_stress": _measure_streets(study).round(3).tolist(),
         "counts": {
             "nodes": len(study.nodes),
             "links": len(study.links),
@@ -37,6 +32,20 @@ def summarize(study: Study) -> dict[str, Any]:
             "trips": None if study.trips is None else len(study.trips),
         },
     }
+
+
+def _measure_streets(study: Study) -> np.ndarray:
+    """Return km at each stress. A street in two one-way rows counts once, at the worse."""
+    links = study.links
+    lines, owners = split_lines(study.link_shapes())
+    points, line_of = shapely.get_coordinates(lines, return_index=True)
+    steps = pyproj.Geod(ellps="WGS84").line_lengths(points[:, 0], points[:, 1])
+    steps = np.nan_to_num(steps) * (np.diff(line_of) == 0)
+    km = np.bincount(owners[line_of[1:]], steps, len(links)) / 1000
+    ends = np.sort(links[["from_node", "to_node"]].to_numpy(), axis=1)
+    rows = pd.DataFrame({"km": km, "lts": links["lts"].to_numpy()})
+    streets = rows.groupby([*ends.T, km.round(5)]).max()
+    return np.bincount(streets["lts"], streets["km"], minlength=5)
 
 
 def split_lines(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lanewise.access.trips import AllPairs, Trips
 from lanewise.study import Study, read_amounts
+from lanewise.words import write_amount, write_rise
 
 
 @dataclass(frozen=True)
@@ -40,28 +41,25 @@ def write_headline(study: Study, trips: Trips, today: np.ndarray, planned: np.nd
     before, after = float((today * shares).sum()), float((planned * shares).sum())
     percent = _find_percent(before, after)
 
-    change = f" ({percent:+.1f}%)" if percent is not None else ""
+    change = f" ({write_rise(percent)})" if percent is not None else ""
     within = f"within {settings.minutes:g} minutes on low-stress streets"
     if settings.measure == "utility":
-        unit, claim = "", f"The comfort of routes scores {_write_amount(after)}"
+        unit, claim = "", f"The comfort of routes scores {write_amount(after)}"
     elif subject == "trips":
-        unit, claim = "%", f"{_write_amount(after)}% of trips can be made {within}"
+        unit, claim = "%", f"{write_amount(after)}% of trips can be made {within}"
     else:
-        unit, claim = "", f"{subject.capitalize()} can reach {_write_amount(after)} {what} {within}"
+        unit, claim = "", f"{subject.capitalize()} can reach {write_amount(after)} {what} {within}"
     direction = "up" if after > before else "down"
-    since = f", {direction} from {_write_amount(before)}{unit} today{change}"
+    since = f", {direction} from {write_amount(before)}{unit} today{change}"
     sentence = f"{claim}{since}." if not np.isclose(before, after, rtol=1e-9) else f"{claim} today."
     if settings.measure not in ("cutoff", "utility"):
         sentence += " Longer rides count for less."
     by_zone = _find_percent(float(today.sum()), float(planned.sum()))
     if subject == "the average resident" and settings.origin_weight == "equal" and by_zone:
-        sentence += f" With every zone counted equally, as in this plan's score, {by_zone:+.1f}%."
+        rise = write_rise(by_zone)
+        sentence += f" With every zone counted equally, as in this plan's score, {rise}."
     return Headline(subject, what, before, after, percent, sentence)
 
 
 def _find_percent(before: float, after: float) -> float | None:
     return 100 * (after / before - 1) if before > 0 else None
-
-
-def _write_amount(amount: float) -> str:
-    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"

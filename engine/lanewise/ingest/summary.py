@@ -62,9 +62,9 @@ def _summarise_assumed(network: Network, rideable_km: float, report: Report) -> 
     for inputs, km in pd.Series(network.metres / 1000).groupby(assumed).sum().items():
         for name in filter(None, str(inputs).split(", ")):
             shares[name] = shares.get(name, 0) + km / rideable_km
-    report.figures["share_assumed"] = {
-        name: round(float(share), 4) for name, share in shares.items()
-    }
+    # Rounded first, so that the council's report, which reads these, words them alike.
+    shares = {name: round(float(share), 4) for name, share in shares.items()}
+    report.figures["share_assumed"] = shares
     listed = [
         f"{name} on {share:.0%}"
         for name, share in sorted(shares.items(), key=lambda item: -item[1])

@@ -9,9 +9,9 @@ from lanewise.errors import PlanError
 from lanewise.optimize import Progress
 from lanewise.optimize.leave_out import leave_each_out
 from lanewise.optimize.problem import SLACK, Problem, Upgrades
+from lanewise.words import write_amount
 from lanewise.workbench.finding import Brief, Json, find_plan
 from lanewise.workbench.proposals import Proposal, describe_score, read_proposal, score_proposal
-from lanewise.workbench.words import write_amount
 
 GREEDY_SHARE = 0.2  # of a point's progress bar
 

@@ -11,9 +11,10 @@ import shapely
 
 from lanewise.errors import PlanError
 from lanewise.study import Study
+from lanewise.words import write_amount
 from lanewise.workbench.memory import remember
 from lanewise.workbench.streets import Point, map_streets, name_project, sum_by_project
-from lanewise.workbench.words import write_amount, write_length
+from lanewise.workbench.words import write_length
 
 SNAP_METRES = 300
 USUAL_SPEED = 250.0  # metres a minute, for a study whose links do not tell

@@ -8,11 +8,12 @@ import pandas as pd
 
 from lanewise.errors import PlanError
 from lanewise.study import Study
+from lanewise.words import write_amount
 from lanewise.workbench.areas import AreaSet, place_zones, share_projects
 from lanewise.workbench.proposals import Proposal, lay_out, score_proposal
 from lanewise.workbench.residents import count_residents, find_change
 from lanewise.workbench.streets import read_text
-from lanewise.workbench.words import find_percent, write_amount
+from lanewise.workbench.words import find_percent
 
 NOT_GROUPS = {"zone", "node", "lon", "lat", "geometry", "access_minutes", "population", "jobs"}
 MOST_GROUPS, MOST_NUMBERS = 200, 12
@@ -158,7 +159,7 @@ def _group_zones(study: Study, column: str) -> Grouping | None:
 def _describe(everyone: Share, groups: list[Share], amount: str, noun: str, label: str) -> str:
     before, after = (f"{share:.0%}" for share in (everyone.below_today, everyone.below_planned))
     where = "start where people reach" if noun == "trips" else "reach"
-    sentence = f"{before} of {noun} {where} less than {amount} today"
+    sentence = f"{before} of {noun} {where} fewer than {amount} today"
     sentence += f", and {after} would with the plan." if everyone.change else "."
     named = [share for share in groups if share.people and share.group not in (UNSTATED, OUTSIDE)]
     ranked = sorted(named, key=lambda share: share.change)

@@ -14,7 +14,7 @@ from lanewise.optimize.augmented import Sampling
 from lanewise.optimize.exact import FORMULATIONS, SOLVERS
 from lanewise.optimize.problem import Problem
 from lanewise.study import Plan, Study
-from lanewise.words import write_count
+from lanewise.words import write_amount, write_count
 from lanewise.workbench.edits import apply_edits
 from lanewise.workbench.proposals import (
     Proposal,
@@ -24,7 +24,7 @@ from lanewise.workbench.proposals import (
     read_proposal,
     score_proposal,
 )
-from lanewise.workbench.words import write_amount, write_reach
+from lanewise.workbench.words import write_reach
 
 Json = dict[str, Any]
 CONDITIONS = ("signal_budget", "keep", "avoid", "site_cost", "areas", "group_weights")

@@ -10,10 +10,11 @@ from lanewise.access import prepare_scorer
 from lanewise.access.measures import ROUNDING_MINUTES
 from lanewise.errors import PlanError
 from lanewise.study import Study
+from lanewise.words import write_amount
 from lanewise.workbench.graphs import Graph
 from lanewise.workbench.proposals import Proposal, lay_out, score_proposal
 from lanewise.workbench.streets import flag_calm, map_streets
-from lanewise.workbench.words import write_amount, write_list
+from lanewise.workbench.words import write_list
 
 # Extra minutes for each minute of high stress or blocked crossing, tried until a ride is in time.
 TOLLS = (8.0, 1.0, 0.0)

@@ -1,14 +1,9 @@
-"""Amounts as people read them."""
+"""Lengths, lists and changes in reach, as people read them."""
 
 from collections.abc import Sequence
 
 from lanewise.access import Headline
-
-
-def write_amount(amount: float) -> str:
-    if abs(amount) >= 100:
-        return f"{amount:,.0f}"
-    return f"{amount:.3g}" if abs(amount) >= 0.001 else "0"
+from lanewise.words import write_amount
 
 
 def write_length(metres: float) -> str:

@@ -1,8 +1,8 @@
 """What a plan's figures rest on, in sentences for a council."""
 
-from lanewise.words import write_count
+from lanewise.words import write_amount, write_count
 from lanewise.workbench.present.dossier import STALE, Dossier
-from lanewise.workbench.words import write_amount, write_list
+from lanewise.workbench.words import write_list
 
 MEASURES = {
     "cutoff": "Every ride of under {minutes:g} minutes counts in full; longer rides do not count.",

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import shapely
 
+from lanewise.words import write_amount
 from lanewise.workbench.present.dossier import Dossier
 from lanewise.workbench.present.drawing import WIDTH, Frame, fit_frame, pick_colours, spread_labels
 from lanewise.workbench.present.street_names import place_names
 from lanewise.workbench.residents import count_residents
 from lanewise.workbench.streets import flag_high_stress, map_streets
-from lanewise.workbench.words import write_amount
 
 Json = dict[str, Any]
 WORKS, UNFUNDED, LOSS, NO_CHANGE = "#0b5cad", "#8c564b", "#d55e00", "#e3e3e3"

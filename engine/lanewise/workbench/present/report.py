@@ -5,14 +5,14 @@ from datetime import date
 from functools import cache
 from typing import TYPE_CHECKING
 
-from lanewise.words import write_count
+from lanewise.words import write_amount, write_count, write_rise
 from lanewise.workbench.areas import AreaSet
 from lanewise.workbench.fairness import list_groupings, measure_fairness
 from lanewise.workbench.present.assumptions import list_assumptions, list_warnings
 from lanewise.workbench.present.dossier import Dossier
 from lanewise.workbench.present.maps import map_gains, map_works, name_year
 from lanewise.workbench.residents import count_residents
-from lanewise.workbench.words import write_amount, write_length
+from lanewise.workbench.words import write_length
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -59,10 +59,6 @@ def _write_cost(cost: float | None) -> str:
     return f"{cost:.2f}" if 0.01 <= cost < 100 else write_amount(cost)
 
 
-def _write_rise(percent: float | None) -> str:
-    return "–" if percent is None else f"{percent:+,.{int(abs(percent) < 100)}f}%"
-
-
 @cache
 def _load_template() -> "Template":
     from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -77,7 +73,7 @@ def _load_template() -> "Template":
     pages.filters |= {
         "amount": lambda amount: "–" if amount is None else write_amount(amount),
         "cost": _write_cost,
-        "rise": _write_rise,
+        "rise": lambda percent: "–" if percent is None else write_rise(percent),
         "share": lambda share: "–" if share is None else f"{share:.0%}",
         "distance": lambda metres: "" if metres is None else write_length(metres),
         "year": lambda year: "Later" if year is None else name_year(year),

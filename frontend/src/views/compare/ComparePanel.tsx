@@ -11,7 +11,7 @@ import {
   toggleCompared,
 } from "../../state/compare";
 import { layer } from "../../state/layers";
-import { setDetails } from "../../state/route";
+import { links, setDetails } from "../../state/route";
 import { isActive, scenarios as saved } from "../../state/store";
 import { Answer } from "../../ui/Answer";
 import { SelectField } from "../../ui/Field";
@@ -38,6 +38,12 @@ export function ComparePanel({ study, scenarios }: { study: Study; scenarios: Sc
             ))}
           </ul>
         </fieldset>
+        {scenarios.length === 1 && canEdit.value && (
+          <p class="hint">
+            To set another beside it, <a href={links.draw(study.id)}>draw a proposal</a> or{" "}
+            <a href={links.plan(study.id)}>try another budget</a>.
+          </p>
+        )}
         {!running && <Challenge study={study} />}
       </div>
       {chosen.length > 0 && (
