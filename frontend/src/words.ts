@@ -19,7 +19,9 @@ export function formatCost(cost: number): string {
 
 /** For a column, where decimal points should line up. */
 export const formatCostFigure = (cost: number) =>
-  cost >= 0.01 && cost < 100 ? cost.toFixed(2) : formatCost(cost);
+  cost >= 0.01 && cost < 100
+    ? cost.toLocaleString(LOCALE, { minimumFractionDigits: 2, maximumFractionDigits: 2 })
+    : formatCost(cost);
 
 export const describeCost = (cost: number, study: Study) =>
   `${formatCost(cost)} ${study.cost_unit}`;

@@ -137,7 +137,7 @@ def _describe(points: list[Json], unit: str) -> str:
     if (point["saving_percent"] or 0) < 0.5:
         return "Taking the best-value project each time does about as well as any plan found."
     return (
-        f"What taking the best-value project each time gains for "
-        f"{write_amount(point['greedy']['cost'])} {unit} can be had for "
-        f"{write_amount(point['matching_budget'])}: {point['saving_percent']:.0f}% less."
+        f"A plan for {write_amount(point['matching_budget'])} {unit} gains as much as "
+        f"{write_amount(point['greedy']['cost'])} spent on the best-value project each time: "
+        f"{point['saving_percent']:.0f}% less money."
     )

@@ -2,12 +2,12 @@ import type { Study } from "../../api/client";
 import type { Curve } from "../../api/scenarios";
 import { COLOURS } from "../../map/palette";
 import { Swatch } from "../../ui/Swatch";
-import { describeCost, formatShort } from "../../words";
+import { describeCost, formatNumber, formatShort } from "../../words";
 
 type Point = Curve["points"][number];
 
 const [WIDTH, HEIGHT] = [460, 250];
-const [LEFT, RIGHT, TOP, BOTTOM] = [46, WIDTH - 14, 30, HEIGHT - 42];
+const [LEFT, RIGHT, TOP, BOTTOM] = [56, WIDTH - 14, 30, HEIGHT - 42];
 const BEST = { colour: COLOURS.plan, width: 2.5 };
 const ONE_AT_A_TIME = { colour: "#c27c00", width: 2, dashes: "4 5" };
 
@@ -67,7 +67,7 @@ export function CurveChart({
           <g key={tick}>
             <path d={`M${LEFT} ${y(tick)}H${RIGHT}`} class={tick ? "grid" : "axis"} />
             <text x={LEFT - 8} y={y(tick) + 4} text-anchor="end">
-              {formatShort(tick) + (today ? "%" : "")}
+              {today ? `${formatNumber(tick)}%` : formatShort(tick)}
             </text>
           </g>
         ))}

@@ -80,7 +80,7 @@ function Chosen({ study, curve, point }: { study: Study; curve: Curve; point: Po
       </h3>
       <p>
         {matching_budget !== null && saving_percent
-          ? `What picking one at a time gets for ${formatCost(greedy.cost)} can be had for ${describeCost(matching_budget, study)}: ${formatShare(saving_percent / 100)} less money.`
+          ? `A plan for ${describeCost(matching_budget, study)} gains as much as ${formatCost(greedy.cost)} spent one project at a time: ${formatShare(saving_percent / 100)} less money.`
           : "At this budget, no cheaper plan was found that matches picking one at a time."}
       </p>
       {canEdit.value && <Form action="Save this plan as a scenario" onSubmit={save} />}
