@@ -1,6 +1,6 @@
 """The paper's Experiment 1: how well does a small sample predict what plans do for every trip?
 
-python -m benchmarks.experiment_1 [--seeds 10] [--measures ...]; about 6 CPU-minutes in full.
+python -m benchmarks.experiment_1 [--seeds 10] [--measures ...]
 """
 
 import argparse

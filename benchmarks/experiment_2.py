@@ -128,7 +128,7 @@ def print_instances(runs: pd.DataFrame) -> None:
         (
             f"{measure} {budget}",
             *(
-                " / ".join(f"{gaps.get((measure, budget, *m, s), nan):.1f}" for s in shares)
+                " / ".join(f"{gaps.get((measure, budget, *m, s), nan):z.1f}" for s in shares)
                 for m in models
             ),
         )

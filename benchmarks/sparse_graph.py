@@ -1,6 +1,6 @@
 """Do the city-scale shortcuts lose anything? kNN's error on the grid with and without them.
 
-python -m benchmarks.sparse_graph [--measures ...]; about 2 CPU-minutes in full.
+python -m benchmarks.sparse_graph [--measures ...]
 """
 
 import argparse
