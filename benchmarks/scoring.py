@@ -2,10 +2,13 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
+from functools import partial
 from io import StringIO
+from statistics import median
 from time import perf_counter
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -14,6 +17,7 @@ import pandas as pd
 import lanewise
 from benchmarks.common import load_study, prepare_scipy, print_table, time_median, time_once
 from lanewise.access import prepare_scorer
+from lanewise.access.compiled import count_threads, map_threads
 from lanewise.access.measures import ROUNDING_MINUTES
 from lanewise.optimize import warm_up
 
@@ -54,13 +58,14 @@ def score_by_pandana(study: lanewise.Study, projects: Iterable[str]) -> tuple[fl
     return float(reach.loc[network.zone_node].sum() - jobs.sum()), perf_counter() - began
 
 
-@contextmanager
-def one_core() -> Iterator[None]:
-    os.environ["LANEWISE_THREADS"] = "1"
-    try:
-        yield
-    finally:
-        del os.environ["LANEWISE_THREADS"]
+def time_by_cores(work: Callable[[], object], *, pairs: int) -> tuple[float, float]:
+    """Return the medians on all cores and on one. Taking turns, both see the machine's drift."""
+    both, alone = [], []
+    for _ in range(pairs):
+        both.append(time_once(work))
+        with patch.dict(os.environ, LANEWISE_THREADS="1"):
+            alone.append(time_once(work))
+    return median(both), median(alone)
 
 
 def compare_scorers(study: lanewise.Study, projects: tuple[str, ...], *, slow: bool) -> float:
@@ -70,12 +75,10 @@ def compare_scorers(study: lanewise.Study, projects: tuple[str, ...], *, slow: b
     def run(name: str, rescore: Rescore, runs: int) -> tuple[str, float]:
         return name, time_median(lambda: scores.update({name: rescore(projects)}), runs=runs)
 
-    def ours(ids: Iterable[str]) -> float:
-        return lanewise.score(study, ids).score
-
-    times = [run("Lanewise", ours, 15)]
-    with one_core():
-        times.append(run("Lanewise, one core", ours, 15))
+    names, found = ("Lanewise", "Lanewise, one core"), list[float]()
+    ours = time_by_cores(lambda: found.append(lanewise.score(study, projects).score), pairs=100)
+    times = list(zip(names, ours, strict=True))
+    scores.update(zip(names, found[:2], strict=True))
     times.append(run("SciPy", prepare_scipy(study), 3))
     if slow:
         times.append(run("NetworkX", lambda ids: score_by_networkx(study, ids), 1))
@@ -91,6 +94,15 @@ def compare_scorers(study: lanewise.Study, projects: tuple[str, ...], *, slow: b
     return dict(times)["SciPy"]
 
 
+def find_ceiling(study: lanewise.Study, projects: tuple[str, ...]) -> float:
+    """Return the speed-up of wholly separate scorings, which only the machine can hold back."""
+    copies = [projects] * count_threads()
+    both, alone = time_by_cores(
+        lambda: map_threads(partial(lanewise.score, study), copies), pairs=50
+    )
+    return alone / both
+
+
 def compare_pricing(study: lanewise.Study, projects: tuple[str, ...], scipy: float) -> None:
     scorer, rows = prepare_scorer(study), []
     network = scorer.network
@@ -100,9 +112,8 @@ def compare_pricing(study: lanewise.Study, projects: tuple[str, ...], scipy: flo
         began = perf_counter()
         table, singles = scorer.open_table(built, candidates), candidates[:, None].tolist()
         opening = perf_counter() - began
-        with one_core():
-            alone = time_median(lambda t=table, s=singles: t.gains(s)) / len(singles)
-        both = time_median(lambda t=table, s=singles: t.gains(s)) / len(singles)
+        times = time_by_cores(partial(table.gains, singles), pairs=25)
+        both, alone = (took / len(singles) for took in times)
         ratios = (f"{1e6 * took:.0f} (1/{scipy / took:,.0f})" for took in (alone, both))
         rows.append((name, f"{opening:.2f}", *ratios))
     header = ("On top of", "Table, seconds", "One core, µs (of SciPy)", "All cores, µs (of SciPy)")
@@ -117,6 +128,7 @@ def main() -> None:
     study = load_study("toronto")
     print(f"Lanewise prepares Toronto, once, in {time_once(lambda: lanewise.score(study)):.2f} s.")
     projects = lanewise.plan(study, 100, method="greedy").projects
+    print(f"Separate scorings, one on each core, gain {find_ceiling(study, projects):.2f} times.")
     compare_pricing(study, projects, compare_scorers(study, projects, slow=not quick))
 
 

@@ -32,12 +32,17 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(element, LANES))
 
 
-def make_rows(count: int, dtype: type) -> np.ndarray:
-    """Return `count` zeroed vectors, aligned so that none straddles two cache lines."""
+def make_rows(count: int, dtype: type, *, zeroed: int | None = None) -> np.ndarray:
+    """Return `count` vectors, aligned so that none straddles two cache lines.
+
+    All are zeroed, or only the first `zeroed`.
+    """
     size = count * LANES * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
+    raw = (np.zeros if zeroed is None else np.empty)(size + 64, np.uint8)
     skip = -raw.ctypes.data % 64
-    return raw[skip : skip + size].view(dtype).reshape(count, LANES)
+    rows = raw[skip : skip + size].view(dtype).reshape(count, LANES)
+    rows[: zeroed or 0] = 0
+    return rows
 
 
 def _is_float(value: Any) -> bool:

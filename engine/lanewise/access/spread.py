@@ -51,7 +51,7 @@ class Targets(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """One thread's working space. Slot 0 stands for every node that is out of reach."""
+    """One share's working space. Slot 0 stands for every node that is out of reach."""
 
     left: np.ndarray  # by slot
     node: np.ndarray  # by slot
@@ -61,31 +61,65 @@ class Labels(NamedTuple):
     last: np.ndarray  # by bucket
 
 
-Search = tuple[Streets, Targets, np.ndarray, Labels]  # the array lists one thread's blocks
+Search = tuple[Streets, Targets, np.ndarray, Labels]  # the array lists one share's blocks
 
 
 def open_streets(network: Network, built: np.ndarray, time: np.ndarray, limit: float) -> Streets:
     """Keep the arcs that are rideable and leave a crossing that is not blocked."""
-    usable = network.rideable(built) & network.crossable(built)[network.tail]
-    start = np.zeros(network.node_count + 1, np.int32)
-    np.cumsum(np.bincount(network.head[usable], minlength=network.node_count), out=start[1:])
-    return Streets(start, network.tail[usable], time[usable], float(limit))
+    start, tail = np.empty(network.node_count + 1, np.int32), np.empty_like(network.tail)
+    kept, flags = np.empty_like(time), (network.rideable(built), network.crossable(built))
+    count = _keep_arcs(network.head, network.tail, time, *flags, Streets(start, tail, kept, 0.0))
+    return Streets(start, tail[:count], kept[:count], float(limit))
+
+
+@kernel
+def _keep_arcs(
+    head: np.ndarray,
+    tail: np.ndarray,
+    time: np.ndarray,
+    rideable: np.ndarray,
+    crossable: np.ndarray,
+    kept: Streets,
+) -> int:
+    count = 0
+    for node in range(len(kept.start)):
+        kept.start[node] = 0
+    for arc in range(len(head)):
+        kept.tail[count], kept.time[count] = tail[arc], time[arc]
+        count += rideable[arc] & crossable[tail[arc]]
+        kept.start[head[arc] + 1] = count
+    for node in range(1, len(kept.start)):
+        kept.start[node] = max(kept.start[node], kept.start[node - 1])
+    return count
 
 
 def search_blocks(
     streets: Streets, targets: Targets, read: Callable[[Search], Outcome]
 ) -> list[Outcome]:
-    """Deal the blocks out to threads, and call `read` in each."""
-    nodes, blocks = len(streets.start) - 1, len(targets.node)
-    shares = max(1, min(count_threads(), blocks // BLOCKS_WORTH_A_THREAD))
+    """Call `read` on each share of the blocks, on all cores."""
+    nodes = len(streets.start) - 1
 
-    def search_share(share: int) -> Outcome:
-        sizes = (nodes + 1, nodes + 1, nodes, BUCKETS, BUCKETS)
-        left = make_rows(nodes + 1, streets.time.dtype.type)
-        labels = Labels(left, *(np.zeros(size, np.int32) for size in sizes))
-        return read((streets, targets, np.arange(share, blocks, shares), labels))
+    def search_share(blocks: np.ndarray) -> Outcome:
+        left = make_rows(nodes + 1, streets.time.dtype.type, zeroed=1)
+        node, after = np.empty((2, nodes + 1), np.int32)
+        slot, first, last = (np.zeros(size, np.int32) for size in (nodes, BUCKETS, BUCKETS))
+        return read((streets, targets, blocks, Labels(left, node, after, slot, first, last)))
 
-    return map_threads(search_share, range(shares))
+    return map_threads(search_share, _share_out(len(targets.node)))
+
+
+def _share_out(count: int) -> list[np.ndarray]:
+    """Make ever smaller shares, so that threads end together even if one is slower."""
+    threads = min(count_threads(), count // BLOCKS_WORTH_A_THREAD)
+    if threads <= 1:
+        return [np.arange(count)]
+    # Neighbouring blocks are alike in work, so each share takes some from everywhere.
+    blocks, shares = np.argsort(np.arange(count) % (4 * threads), kind="stable"), []
+    while len(blocks):
+        size = max(2, len(blocks) // (2 * threads))
+        shares.append(blocks[:size])
+        blocks = blocks[size:]
+    return shares
 
 
 @step
