@@ -40,7 +40,7 @@ def make_rows(count: int, dtype: type, *, zeroed: int | None = None) -> np.ndarr
     size = count * LANES * np.dtype(dtype).itemsize
     raw = (np.zeros if zeroed is None else np.empty)(size + 64, np.uint8)
     skip = -raw.ctypes.data % 64
-    rows = raw[skip : skip + size].view(dtype).reshape(count, LANES)
+    rows: np.ndarray = raw[skip : skip + size].view(dtype).reshape(count, LANES)
     rows[: zeroed or 0] = 0
     return rows
 
