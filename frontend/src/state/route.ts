@@ -2,7 +2,9 @@
 import { batch, computed, signal } from "@preact/signals";
 
 export const TABS = ["projects", "checks", "phases", "fairness", "no-regret", "export"] as const;
-export type Tab = (typeof TABS)[number];
+/** "Make the case" has a panel of its own, in place of the tabs. */
+const PARTS = [...TABS, "case"] as const;
+export type Tab = (typeof PARTS)[number];
 
 export type Route =
   | { view: "home" | "studies" | "missing"; study?: undefined }
@@ -50,7 +52,7 @@ function readRoute(pathname: string): Route {
   if (view === "corrections" || view === "costs") return { view, study };
   if (view === "rank") return { view, study, ranking: id };
   if (view === "budgets") return { view, study, curve: id };
-  const tab = TABS.find((name) => name === part);
+  const tab = PARTS.find((name) => name === part);
   if (view !== "scenarios" || !tab) return { view: "missing" };
   return id ? { view: "scenario", study, scenario: id, tab } : { view, study };
 }

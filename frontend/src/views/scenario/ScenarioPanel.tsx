@@ -1,6 +1,7 @@
 import { links, TABS, type Tab } from "../../state/route";
 import { isActive } from "../../state/store";
 import { Notice } from "../../ui/Notice";
+import { CaseLink, CasePanel } from "../case/CasePanel";
 import { Adoption } from "../corrections/Adoption";
 import { Blockers } from "../draw/Blockers";
 import { FairnessPanel } from "../fairness/FairnessPanel";
@@ -20,7 +21,7 @@ import { ScenarioTitle } from "./ScenarioTitle";
 import { OutOfDate, UnmatchedLists } from "./StudyChanges";
 import type { ScenarioProps } from "./props";
 
-const TAB_WORDS: Record<Tab, string> = {
+const TAB_WORDS: Record<(typeof TABS)[number], string> = {
   projects: "Plan",
   checks: "Checks",
   phases: "Phases",
@@ -33,6 +34,7 @@ export function ScenarioPanel({ tab, ...props }: ScenarioProps & { tab: Tab }) {
   const { study, scenario } = props;
   const isReady = scenario.result && !isActive(scenario.job);
   const open = isReady ? tab : "projects";
+  if (open === "case") return <CasePanel {...props} />;
   return (
     <>
       <header class="scenario-head">
@@ -80,6 +82,7 @@ function Overview(props: ScenarioProps) {
         <Progress study={study} job={job} stopped={stopped} />
         {result && <Gain {...props} result={result} />}
         {result && !isActive(job) && <HowSure {...props} />}
+        {result && !isActive(job) && <CaseLink {...props} />}
         {!isActive(job) && <LongDetours {...props} />}
         <Notice>{result?.swaps?.sentence}</Notice>
         <Notice>{result?.price?.sentence}</Notice>

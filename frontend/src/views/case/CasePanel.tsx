@@ -1,0 +1,43 @@
+import { ArrowLeft, ChevronRight, Landmark } from "lucide-preact";
+import { links } from "../../state/route";
+import type { ScenarioProps } from "../scenario/props";
+import { OutOfDate } from "../scenario/StudyChanges";
+import "./case.css";
+
+/** What a council or a funder asks of a plan: the report, who will ride, safety and worth. */
+export function CasePanel(props: ScenarioProps) {
+  const { study, scenario } = props;
+  return (
+    <div class="case">
+      <header class="block stack tight">
+        <a class="text-button row" href={links.scenario(study.id, scenario.id)}>
+          <ArrowLeft size={14} /> <span class="grow">{scenario.name}</span>
+        </a>
+        <h2>Make the case</h2>
+      </header>
+      <OutOfDate {...props} />
+      {/* The report */}
+
+      {/* New trips */}
+
+      {/* Who rides where */}
+
+      {/* Collisions */}
+
+      {/* Benefits against costs */}
+    </div>
+  );
+}
+
+/** The way in, from the plan's own panel. */
+export function CaseLink({ study, scenario }: ScenarioProps) {
+  return (
+    <a class="choice case-link" href={links.scenario(study.id, scenario.id, "case")}>
+      <Landmark size={20} strokeWidth={1.7} />
+      <span class="two-lines grow">
+        Make the case <span class="hint">New trips, safety, value for money and the report</span>
+      </span>
+      <ChevronRight size={16} />
+    </a>
+  );
+}
