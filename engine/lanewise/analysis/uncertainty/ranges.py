@@ -18,7 +18,7 @@ import numpy as np
 from lanewise.access.headline import find_change
 from lanewise.analysis.corridors import PlannedCorridor, list_corridors
 from lanewise.analysis.uncertainty import wording
-from lanewise.analysis.uncertainty.scoring import DrawScorer, Outcomes
+from lanewise.analysis.uncertainty.scoring import ALL_DRAWS, DrawScorer, Outcomes, Slice
 from lanewise.errors import PlanError
 from lanewise.options import Option, check_options
 from lanewise.proposals.other_riders import score_for_rider
@@ -57,25 +57,61 @@ class RangeOptions:
                 raise PlanError(f"The {noun} is {number!r}. Give a whole number.")
 
 
+def score_plans(
+    study: Study,
+    plans: Mapping[str, Proposal],
+    options: RangeOptions,
+    *,
+    made_for: Mapping[str, int | None] = {},
+    part: Slice = ALL_DRAWS,
+    report: Report | None = None,
+    cancelled: Cancelled | None = None,
+) -> Outcomes:
+    """Score the draws behind `estimate_ranges`, or a part of them."""
+    limits = [made_for.get(name) for name in plans]
+    scorer = DrawScorer(study, list(plans.values()), limits, seed=options.seed)
+    scoring = _name_stage(report, "Scoring other cases")
+    return scorer.score_draws(options.draws, scoring, cancelled, part)
+
+
+def score_corridors(
+    study: Study,
+    plan: Proposal,
+    options: RangeOptions,
+    *,
+    part: Slice = ALL_DRAWS,
+    report: Report | None = None,
+    cancelled: Cancelled | None = None,
+) -> Outcomes:
+    """Score the draws behind `judge_corridors`: the plan, then the plan without each corridor."""
+    rest = [_leave_out(plan, corridor) for corridor in list_corridors(study, plan)]
+    scorer = DrawScorer(study, [plan, *rest], seed=options.seed, parts=True)
+    count = min(options.draws, max(LEAST_CORRIDOR_DRAWS, CORRIDOR_SCORES // max(len(rest), 1)))
+    return scorer.score_draws(count, _name_stage(report, "Judging each corridor"), cancelled, part)
+
+
 def estimate_ranges(
     study: Study,
     plans: Mapping[str, Proposal],
     options: RangeOptions | None = None,
     *,
     made_for: Mapping[str, int | None] = {},
+    scored: Outcomes | None = None,
     report: Report | None = None,
     cancelled: Cancelled | None = None,
 ) -> Json:
     """Return JSON with the first plan's ranges, then all the `plans` and their `comparisons`.
 
-    If cancelled, the figures are from the `draws` that were done.
+    If cancelled, the figures are from the `draws` that were done. `scored` is what `score_plans`
+    found, if that was run elsewhere.
     """
     options, limits = options or RangeOptions(), [made_for.get(name) for name in plans]
     model_unknowns(study)  # a study without facts is told so before anything else
     proposals = list(plans.values())
     assumed = [score_for_rider(study, *each) for each in zip(proposals, limits, strict=True)]
-    scorer = DrawScorer(study, proposals, limits, seed=options.seed)
-    found = scorer.score_draws(options.draws, _name_stage(report, "Scoring other cases"), cancelled)
+    found = scored or score_plans(
+        study, plans, options, made_for=made_for, report=report, cancelled=cancelled
+    )
     each = [_describe_plan(name, assumed[at], found, at) for at, name in enumerate(plans)]
     headline = assumed[0].headline
     ranges = {
@@ -87,7 +123,7 @@ def estimate_ranges(
         "cost_unit": study.settings.cost_unit,
         "draws": len(found.gain),
         "seed": options.seed,
-        "sampled": scorer.is_sampled,
+        "sampled": bool(found.is_sampled.any()),
         "plans": each,
         "comparisons": [
             _compare(list(plans), found.gain, *pair) for pair in combinations(range(len(plans)), 2)
@@ -105,22 +141,21 @@ def judge_corridors(
     options: RangeOptions | None = None,
     *,
     made_for: int | None = None,
+    scored: Outcomes | None = None,
     report: Report | None = None,
     cancelled: Cancelled | None = None,
 ) -> list[Json]:
     """Say how often each of `list_corridors` is `worth` building, from 0 to 1.
 
-    A plan that was made for another rider has no corridors.
+    A plan that was made for another rider has no corridors. `scored` is what `score_corridors`
+    found, if that was run elsewhere.
     """
     if find_other_limit(study, plan.projects, made_for):
         return []
     if not (corridors := list_corridors(study, plan)):
         return []
     options, whole = options or RangeOptions(), score_for_rider(study, plan)
-    rest = [_leave_out(plan, corridor) for corridor in corridors]
-    scorer = DrawScorer(study, [plan, *rest], seed=options.seed, parts=True)
-    count = min(options.draws, max(LEAST_CORRIDOR_DRAWS, CORRIDOR_SCORES // len(corridors)))
-    found = scorer.score_draws(count, _name_stage(report, "Judging each corridor"), cancelled)
+    found = scored or score_corridors(study, plan, options, report=report, cancelled=cancelled)
     gains, reaches, costs = (
         amounts[:, :1] - amounts[:, 1:] for amounts in (found.gain, found.reach_gained, found.cost)
     )

@@ -6,7 +6,7 @@ which is many times slower.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,29 @@ class Outcomes(NamedTuple):
     gain: np.ndarray  # by plan, as are the next two
     reach_gained: np.ndarray
     cost: np.ndarray
+    is_sampled: np.ndarray
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: amounts.tolist() for name, amounts in self._asdict().items()}
+
+
+class Slice(NamedTuple):
+    """One of so many runs of the draws, which separate processes can score."""
+
+    number: int
+    of: int
+
+    def take(self, count: int) -> range:
+        return range(count * self.number // self.of, count * (self.number + 1) // self.of)
+
+
+ALL_DRAWS = Slice(0, 1)
+
+
+def join_outcomes(slices: Sequence[dict[str, Any]]) -> Outcomes:
+    """Put together the `to_json` of each slice, in order."""
+    rows = ([row for found in slices for row in found[name]] for name in Outcomes._fields)
+    return Outcomes(*(np.array(amounts, float) for amounts in rows))
 
 
 class DrawScorer:
@@ -95,6 +118,7 @@ class DrawScorer:
             np.array([weigh_zones(trips, change) for change in changes]),
             np.array([(change * self._weights).sum() for change in changes]),
             costs,
+            np.array(self.is_sampled),
         )
 
     def score_draws(
@@ -102,14 +126,17 @@ class DrawScorer:
         count: int,
         report: Callable[[float], None] | None = None,
         cancelled: Callable[[], bool] | None = None,
+        part: Slice = ALL_DRAWS,
     ) -> Outcomes:
         """Score the seed's first draws on all cores. If cancelled, return the one or more done."""
-        pool, done = start_threads(min(count_threads(), count)), []
+        if not (numbers := part.take(count)):
+            return Outcomes(*(np.zeros(0) for _ in Outcomes._fields))
+        pool, done = start_threads(min(count_threads(), len(numbers))), []
         try:
-            for outcomes in pool.map(self._score_number, range(count)):
+            for outcomes in pool.map(self._score_number, numbers):
                 done.append(outcomes)
                 if report:
-                    report(len(done) / count)
+                    report(len(done) / len(numbers))
                 if cancelled and cancelled():
                     break
         finally:
