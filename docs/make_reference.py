@@ -9,8 +9,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import typer
-
 import lanewise
 from lanewise.export.fields import FIELDS
 from lanewise.ingest.files.roles import ROLES
@@ -18,7 +16,7 @@ from lanewise.ingest.layers.meanings import VOCABULARIES
 from lanewise.ingest.limits import LIMITS
 from lanewise_backend import config
 from lanewise_backend.api.app import create_app
-from lanewise_backend.cli import app
+from lanewise_backend.cli.commands import load_commands
 
 FOLDER = Path(__file__).with_name("reference")
 NOTE = "This page is generated from the code. To change it, edit the code and run `./run docs`."
@@ -143,7 +141,7 @@ def describe_python() -> Iterator[str]:
 
 
 def describe_commands(command: Any = None, name: str = "lanewise") -> Iterator[str]:
-    command = command or typer.main.get_command(app)
+    command = command or load_commands()
     yield from (f"## {name}", inspect.cleandoc(command.help or ""))
     rows = []
     for taken in command.params:

@@ -8,13 +8,11 @@ from dataclasses import fields, is_dataclass
 from json import loads
 from pathlib import Path
 
-import typer
-
 import lanewise
 from lanewise.export.exports import FORMATS
 from lanewise.export.fields import FIELDS
 from lanewise.study import MEASURES, Settings
-from lanewise_backend.cli import app
+from lanewise_backend.cli.commands import load_commands
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 DOCS = Path(__file__).parents[1] / "docs"
@@ -76,7 +74,7 @@ def list_files():
 def list_surface():
     return {
         *list_python(),
-        *list_commands(typer.main.get_command(app)),
+        *list_commands(load_commands()),
         *list_routes(),
         *list_files(),
     }

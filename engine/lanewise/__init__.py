@@ -1,23 +1,30 @@
 """Lanewise: which bike lanes to build next."""
 
-from lanewise.access import Headline, Score, score
-from lanewise.analysis.blockers import find_blockers
-from lanewise.analysis.uncertainty.checks import Check
-from lanewise.errors import LanewiseError, PlanError, StudyError
-from lanewise.ingest import import_study, update_study
-from lanewise.ingest.osm.graph_tags import keep_osmnx_tags
-from lanewise.learn import FEATURES, SAMPLERS
-from lanewise.notebook.checks import answer_checks, save_checks
-from lanewise.notebook.comparison import Comparison, compare
-from lanewise.notebook.ranking import Ranking, rank
-from lanewise.notebook.routes import find_route
-from lanewise.notebook.sensitivity import Sensitivity, sensitivity
-from lanewise.optimize import METHODS, Area, Progress, Result, plan
-from lanewise.optimize.augmented import LeaderProblem, Sampling, Solution, solve_leader
-from lanewise.proposals.plan_files import load_plan
-from lanewise.rating import correct, flatten
-from lanewise.study import Plan, Rider, Study, load, save
-from lanewise.study.demo import make_demo_town
+from typing import TYPE_CHECKING
+
+from lanewise.lazy import import_lazily
+
+if TYPE_CHECKING:
+    from lanewise.access import Headline, Score, score
+    from lanewise.analysis.blockers import find_blockers
+    from lanewise.analysis.uncertainty.checks import Check
+    from lanewise.errors import LanewiseError, PlanError, StudyError
+    from lanewise.ingest import import_study, update_study
+    from lanewise.ingest.osm.graph_tags import keep_osmnx_tags
+    from lanewise.learn import FEATURES, SAMPLERS
+    from lanewise.notebook.checks import answer_checks, save_checks
+    from lanewise.notebook.comparison import Comparison, compare
+    from lanewise.notebook.ranking import Ranking, rank
+    from lanewise.notebook.routes import find_route
+    from lanewise.notebook.sensitivity import Sensitivity, sensitivity
+    from lanewise.optimize import METHODS, Area, Progress, Result, plan
+    from lanewise.optimize.augmented import LeaderProblem, Sampling, Solution, solve_leader
+    from lanewise.proposals.plan_files import load_plan
+    from lanewise.rating import correct, flatten
+    from lanewise.study import Plan, Rider, Study, load, save
+    from lanewise.study.demo import make_demo_town
+else:
+    __getattr__, __dir__ = import_lazily(__name__)
 
 __all__ = [
     "FEATURES",

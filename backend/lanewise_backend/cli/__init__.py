@@ -1,43 +1,13 @@
-"""The `lanewise` command. Each subcommand lives in its own module."""
+"""The `lanewise` command. Each subcommand lives in its own module, which commands.py lists."""
 
 import io
 import sys
 
-import typer
-
 from lanewise.errors import LanewiseError
 from lanewise.writing import explain_full_disk
-from lanewise_backend.cli.admin import backup, migrate, restore, users
-from lanewise_backend.cli.costs import costs
-from lanewise_backend.cli.import_ import import_
-from lanewise_backend.cli.plan import plan
-from lanewise_backend.cli.rank import rank
-from lanewise_backend.cli.score import score
-from lanewise_backend.cli.sensitivity import sensitivity
-from lanewise_backend.cli.serve import serve, worker
-from lanewise_backend.cli.update import flatten, update
+from lanewise_backend.cli.commands import make_lazy_app
 
-app = typer.Typer(
-    help="Tells a city which bike lanes to build next.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.command("import")(import_)
-app.command()(update)
-app.command()(costs)
-app.command()(flatten)
-app.command()(score)
-app.command()(plan)
-app.command()(rank)
-app.command()(sensitivity)
-app.command()(serve)
-app.command()(worker)
-app.command()(migrate)
-app.command()(backup)
-app.command()(restore)
-app.add_typer(users, name="users")
+app = make_lazy_app()
 
 
 def main() -> None:

@@ -36,6 +36,13 @@ clusters, so it is approximate. On CuPy it is always exact. The code keeps to th
 which CuPy's documentation says that its main namespace follows.
 """
 
-from lanewise.learn.learner import FEATURES
-from lanewise.learn.samplers import SAMPLERS
-from lanewise.learn.store import Store
+from typing import TYPE_CHECKING
+
+from lanewise.lazy import import_lazily
+
+if TYPE_CHECKING:
+    from lanewise.learn.learner import FEATURES
+    from lanewise.learn.samplers import SAMPLERS
+    from lanewise.learn.store import Store
+else:
+    __getattr__, __dir__ = import_lazily(__name__)

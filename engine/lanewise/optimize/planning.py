@@ -20,7 +20,7 @@ from lanewise.optimize.pruning import drop_idle
 from lanewise.optimize.request import Request
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.stopping import Progress, StoppingCriterion
-from lanewise.optimize.warm_up import warm_up
+from lanewise.optimize.warming import warm_up
 from lanewise.options import document_options
 from lanewise.progress_bar import show_progress
 from lanewise.study import Plan, Rider, Study

@@ -12,6 +12,13 @@ network/      the rated study as a plain network
 draws/        other cities that the assumed facts could be
 """
 
-from lanewise.rating.corrections.adding import correct, mark_built, undo_corrections
-from lanewise.rating.network.flattening import flatten
-from lanewise.rating.rate import price_study, rate_study
+from typing import TYPE_CHECKING
+
+from lanewise.lazy import import_lazily
+
+if TYPE_CHECKING:
+    from lanewise.rating.corrections.adding import correct, mark_built, undo_corrections
+    from lanewise.rating.network.flattening import flatten
+    from lanewise.rating.rate import price_study, rate_study
+else:
+    __getattr__, __dir__ = import_lazily(__name__)
