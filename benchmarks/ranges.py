@@ -63,7 +63,9 @@ def measure_range(folder: Path, plan: Proposal, draws: int) -> tuple[float, ...]
     study = lanewise.load(folder)
     lanewise.score(study, plan.projects)
     began = process_time()
-    seconds = time_once(lambda: lanewise.sensitivity(study, plan, draws=draws, corridors=False))
+    seconds = time_once(
+        lambda: lanewise.sensitivity(study, plan, draws=draws, corridors=False, checks=0)
+    )
     busy, memory, rescore = process_time() - began, peak_gigabytes(), prepare_scipy(study)
     return (
         seconds,

@@ -17,7 +17,7 @@ import pandas as pd
 
 from lanewise.rating.facts import has_facts, read_rules
 from lanewise.rating.rate import read_facts
-from lanewise.rating.works.projects import CHILDS
+from lanewise.rating.works.ids import CHILDS
 from lanewise.rating.works.treatments import Refusal
 from lanewise.study import Study
 from lanewise.study.cache import remember

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,10 @@ class Rules:
     costs: Mapping[str, Any] | None = None  # a whole cost book, which outranks the unit costs
 
     def load_book(self) -> CostBook | None:
+        return self._book
+
+    @cached_property
+    def _book(self) -> CostBook | None:
         return load_cost_book(self.costs) if self.costs else None
 
     def choose_book(self) -> CostBook:

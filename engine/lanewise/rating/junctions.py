@@ -3,21 +3,23 @@
 The others stop riders while they have a high-stress link; access/crossings.py has that rule.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from lanewise.rating.criteria import LOW_STRESS, Criteria
-from lanewise.rating.facts import Facts, rank_trust, view_cells
+from lanewise.rating.facts import Facts, number_cells, rank_trust, view_cells
 from lanewise.rating.links import AMOUNTS, flag_given, read_traffic
 from lanewise.rating.stress import assume_unknown, rate_crossing, rate_traffic
+from lanewise.study.columns import ROAD_CLASSES
 from lanewise.study.street_map import StreetMap
 
-MINOR_CLASSES = ("service", "track")
+MINOR_CLASSES = [ROAD_CLASSES.index(name) for name in ("service", "track")]
+FORMS = ("path", "ramp", "roundabout")
+PATH, RAMP, ROUNDABOUT = range(len(FORMS))
 BEARING_METRES = 2  # from the node, at which an arm's bearing is taken
 
 
@@ -27,26 +29,34 @@ class Arms:
 
     streets: StreetMap
     rows: np.ndarray  # by piece: its link rows, along and back; the first twice if one-way
+    ends: np.ndarray
+    road_class: np.ndarray  # a row of ROAD_CLASSES, or -1
+    form: np.ndarray  # a row of FORMS, or -1
     is_high: np.ndarray
     is_low: np.ndarray
     max_lts: int
 
-    @cached_property
-    def ends(self) -> np.ndarray:
-        return np.column_stack([self.streets.start, self.streets.end])[self.rows[:, 0]]
+    def with_ratings(self, lts: np.ndarray) -> Self:
+        along, back = self.rows.T
+        is_high, is_low = lts > self.max_lts, (lts > 0) & (lts <= self.max_lts)
+        return replace(
+            self, is_high=is_high[along] | is_high[back], is_low=is_low[along] | is_low[back]
+        )
 
     def count(self, pieces: np.ndarray) -> np.ndarray:
         """By node: how many ends of these pieces it has."""
-        return np.bincount(self.ends[pieces].ravel(), minlength=len(self.streets.lonlat))
+        return np.bincount(
+            self.ends.compress(pieces, 0).ravel(), minlength=len(self.streets.lonlat)
+        )
 
 
-def list_arms(streets: StreetMap, lts: np.ndarray, max_lts: int) -> Arms:
+def list_arms(streets: StreetMap, facts: pd.DataFrame, lts: np.ndarray, max_lts: int) -> Arms:
     rows = np.where(streets.blocks < 0, streets.blocks[:, :1], streets.blocks)
-    along, back = rows.T
-    is_high, is_low = lts > max_lts, (lts > 0) & (lts <= max_lts)
-    return Arms(
-        streets, rows, is_high[along] | is_high[back], is_low[along] | is_low[back], max_lts
-    )
+    along, unrated = rows[:, 0], np.zeros(len(rows), bool)
+    ends = np.column_stack([streets.start[along], streets.end[along]])
+    road_class = number_cells(view_cells(facts["road_class"])[along], ROAD_CLASSES)
+    form = number_cells(view_cells(facts["form"])[along], FORMS)
+    return Arms(streets, rows, ends, road_class, form, unrated, unrated, max_lts).with_ratings(lts)
 
 
 def measure_bearings(
@@ -56,6 +66,8 @@ def measure_bearings(
     known = streets.bearings.setdefault(metres, np.full((len(streets.lines), 2), np.nan))
     side = np.asarray(side, int)
     is_new = np.isnan(known[rows, side])
+    if not is_new.any():
+        return known[rows, side]
     new, at_end = rows[is_new], side[is_new]
     lines, node = streets.lines[new], np.where(at_end, streets.end[new], streets.start[new])
     step = np.minimum(metres, shapely.length(lines) / 2) * np.where(at_end, -1, 1)
@@ -78,13 +90,20 @@ def rate_junctions(arms: Arms, facts: Facts, rule: str, criteria: Criteria) -> n
         (is_given, "rated low stress"),
         ((control == "signal") & ~is_assumed | (control == "all-way stop"), control),
     ]
-    if rule != "given":
-        reasons.append((_find_passing_places(arms, facts.links), "nothing to cross"))
-    if rule == "by-size":
-        levels = rate_by_size(arms, facts.links, criteria)
-        reasons.append(((levels > 0) & (levels <= arms.max_lts), "small road"))
+    reasons += list_easy_crossings(arms, facts.links, rule, criteria)
     reasons.append((is_assumed, "assumed signal"))  # last, so that it shows where it matters
     return np.select([holds for holds, _ in reasons], [why for _, why in reasons], "")
+
+
+def list_easy_crossings(
+    arms: Arms, links: pd.DataFrame, rule: str, criteria: Criteria
+) -> list[tuple[np.ndarray, str]]:
+    """Flag the nodes that their streets alone make safe, with each reason that the rule allows."""
+    reasons = [] if rule == "given" else [(_find_passing_places(arms), "nothing to cross")]
+    if rule == "by-size":
+        levels = rate_by_size(arms, links, criteria)
+        reasons.append(((levels > 0) & (levels <= arms.max_lts), "small road"))
+    return reasons
 
 
 def rate_by_size(
@@ -119,20 +138,20 @@ def _flag_unexplained(links: pd.DataFrame, criteria: Criteria) -> np.ndarray:
     return flags
 
 
-def _find_passing_places(arms: Arms, links: pd.DataFrame) -> np.ndarray:
+def _find_passing_places(arms: Arms) -> np.ndarray:
     """Flag nodes where the low-stress ways all lie on one side of the stressful road.
 
     That is a node in the middle of a street, or a path that touches a road without crossing it.
     """
     high, low, ends = arms.is_high, arms.is_low, arms.ends
-    road_class, form = (view_cells(links[key])[arms.rows[:, 0]] for key in ("road_class", "form"))
-    is_minor = np.any([form == "path", *(road_class == minor for minor in MINOR_CLASSES)], axis=0)
+    is_minor = (arms.form == PATH) | np.isin(arms.road_class, MINOR_CLASSES)
     streets = arms.count(high | (low & ~is_minor))
-    high_arms = arms.count(high)
+    high_arms, low_arms = arms.count(high), arms.count(low)
     is_plain = (high_arms == 2) | ((high_arms == 1) & (streets <= 2))
-    candidates = is_plain & ((arms.count(low) > 1) | (streets <= 2))
+    candidates = is_plain & ((low_arms > 1) | (streets <= 2))
 
-    piece, side = np.nonzero(candidates[ends] & (high | low)[:, None])
+    may_differ = candidates & (low_arms > 1) & (high_arms == 2)
+    piece, side = np.nonzero(may_differ[ends] & (high | low)[:, None])
     bearing = measure_bearings(arms.streets, arms.rows[piece, 0], side, BEARING_METRES)
     order = np.lexsort((bearing, ends[piece, side]))
     node, is_high = ends[piece, side][order], high[piece][order]

@@ -13,7 +13,7 @@ from lanewise.rating.criteria import LOW_STRESS
 from lanewise.rating.facts import NO_FACTS, Facts, align_facts, read_rules, store_facts, view_cells
 from lanewise.rating.junctions import list_arms, rate_junctions
 from lanewise.rating.links import rate_links
-from lanewise.rating.works.contraflows import CONTRAFLOWS, add_contraflows, flag_one_way
+from lanewise.rating.works.contraflows import flag_one_way, label_contraflows
 from lanewise.rating.works.cost_books import CostBook
 from lanewise.rating.works.pricing import (
     Prices,
@@ -22,7 +22,7 @@ from lanewise.rating.works.pricing import (
     price_works,
 )
 from lanewise.rating.works.priority import Passages, find_passages
-from lanewise.rating.works.projects import CHILDS, cost_projects, label_projects, share_costs
+from lanewise.rating.works.projects import cost_projects, label_projects, share_costs
 from lanewise.rating.works.treatments import Offers, offer_treatments
 from lanewise.study import Study
 from lanewise.study.cache import remember, revise
@@ -59,7 +59,7 @@ def rate_facts(study: Study) -> Rated:
     # Junctions are judged before anything is built, as a lane leaves the traffic as it was. So
     # marking projects as built gives exactly the score that planning them did.
     is_given = rules.crossings == "given"
-    arms = list_arms(map_streets(study), lts, LOW_STRESS if is_given else max_lts)
+    arms = list_arms(map_streets(study), facts.links, lts, LOW_STRESS if is_given else max_lts)
     crossing = rate_junctions(arms, facts, rules.crossings, criteria)
     row, projects = label_projects(study, facts.links, lts)
     passages = find_passages(arms, facts.links, lts, (crossing != "") | is_given, row)
@@ -67,12 +67,9 @@ def rate_facts(study: Study) -> Rated:
     passages = passages if is_given else add_planned_crossings(passages, arms, facts.links)
     is_high, book = lts > max_lts, rules.load_book()
     is_one_way = flag_one_way(arms.streets, facts.links, book)
-    is_free = np.append(projects["project"].str.startswith(CHILDS), True)[row] & is_one_way
-    is_free &= (lts <= LOW_STRESS) & (facts.links["buildable"] == 1).to_numpy()
-    own, projects = add_contraflows(study, facts.links, is_free, is_high, projects, book, criteria)
-    # A draw writes a contraflow's id into the facts, to keep it whatever the street's traffic.
-    is_kept = np.append(projects["project"].str.startswith(CONTRAFLOWS), False)[row] & is_one_way
-    row, is_reversed = np.maximum(row, own), (own >= 0) | (is_kept & ~is_high)
+    row, is_reversed, projects = label_contraflows(
+        study, facts.links, lts, is_one_way, row, projects, criteria
+    )
     built &= (is_high | is_reversed) & (facts.links["closed"] == 0).to_numpy()
     if built.any():
         links.loc[built & is_high, ["lts", "reason", "assumed"]] = 1, BUILT, ""

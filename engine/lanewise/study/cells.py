@@ -3,6 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 POINT_NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?([eE][+-]?\d+)?")
@@ -74,3 +78,10 @@ def spell_name(column: str) -> str:
 def list_ids(ids: Iterable[object]) -> tuple[str, ...]:
     """Take ids as text. One string is one id, not its letters."""
     return (ids,) if isinstance(ids, str) else tuple(map(str, ids))
+
+
+def make_unique(ids: "pd.Series", mark: str) -> "pd.Series":
+    """Leave each id to its first row, and number the later ones: a, a-2, a-3."""
+    while (is_repeat := ids.duplicated()).any():
+        ids = ids.mask(is_repeat, ids + mark + (ids.groupby(ids).cumcount() + 1).astype("str"))
+    return ids

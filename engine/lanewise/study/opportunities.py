@@ -72,13 +72,16 @@ def counts_trips(study: "Study") -> bool:
     """Say whether the score adds up the study's trips table, and not all pairs."""
     if study.trips is None or study.settings.at_least_one:
         return False
+    if study.settings.opportunity in study.zones:
+        return True
     kinds = _list_kinds(study) - set(study.zones)
     return not any(name in kinds for name, _ in _split(study, study.settings.opportunity))
 
 
 def read_parts(study: "Study") -> tuple[Part, ...]:
     """Read the study's opportunity, or raise StudyError saying what it could be."""
-    text, kinds = study.settings.opportunity, _list_kinds(study)
+    text = study.settings.opportunity
+    kinds = set() if text in study.zones else _list_kinds(study)
     weights: dict[str, float] = {}
     for name, given in _split(study, text):
         if name in weights:

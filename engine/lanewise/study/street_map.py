@@ -46,6 +46,11 @@ class StreetMap:
         return {}
 
     @cached_property
+    def name_numbers(self) -> np.ndarray:
+        """A number that links of one name share, or -1 for no name."""
+        return np.where(self.names == "", -1, pd.factorize(self.names)[0])
+
+    @cached_property
     def tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.lines)
 

@@ -18,6 +18,7 @@ from lanewise.rating.facts import Facts, align_facts, store_facts
 from lanewise.rating.single import Rating
 from lanewise.rating.stress import Traffic
 from lanewise.study import Study
+from lanewise.study.cells import make_unique
 from lanewise.study.checks import check_tables
 from lanewise.study.columns import COLUMNS, FACILITIES, ROAD_CLASSES
 from lanewise.study.street_map import map_streets, read_text
@@ -145,7 +146,7 @@ def merge_network(study: Study, network: Network, riding_kmh: float) -> tuple[St
         new_links, new_facts = list_links(new, riding_kmh)
         piece = np.append(piece, added[new_links.pop("piece")])
         links, kept = _stack(links, new_links), _stack(kept, new_facts)
-    kept["link"] = links["link"] = _make_unique(links["link"])
+    kept["link"] = links["link"] = make_unique(links["link"], "-")
 
     listed, count = list_nodes(network), len(study.nodes)
     nodes = _stack(study.nodes, listed[count:])
@@ -192,9 +193,3 @@ def _stack(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
         return first.copy()
     both = pd.concat([first, second], ignore_index=True)
     return both.fillna(dict.fromkeys(both.select_dtypes("str"), ""))
-
-
-def _make_unique(ids: pd.Series) -> pd.Series:
-    while (is_repeat := ids.duplicated()).any():
-        ids = ids.mask(is_repeat, ids + "-" + (ids.groupby(ids).cumcount() + 1).astype("str"))
-    return ids

@@ -9,13 +9,14 @@ import pandas as pd
 from lanewise.rating.draws.unknowns import Draw, model_unknowns
 from lanewise.rating.facts import Facts, read_rules
 from lanewise.rating.hills import time_way_back
-from lanewise.rating.junctions import list_arms, rate_junctions
+from lanewise.rating.junctions import list_arms, list_easy_crossings, rate_junctions
 from lanewise.rating.links import rate_links
 from lanewise.rating.network.targets import join_entrances
 from lanewise.rating.network.wiring import NO_PROJECT, WaysBack, Wiring, add_works, wire_plainly
 from lanewise.rating.riders import find_rider
 from lanewise.rating.stress import rate_traffic
-from lanewise.rating.works.contraflows import CONTRAFLOWS, flag_one_way
+from lanewise.rating.works.contraflows import flag_one_way
+from lanewise.rating.works.ids import CONTRAFLOWS
 from lanewise.rating.works.pricing import add_planned_crossings, find_usual_rate, price_works
 from lanewise.rating.works.priority import Passages, find_passages
 from lanewise.rating.works.treatments import offer_treatments, read_filled_traffic
@@ -71,14 +72,16 @@ class DrawRater:
         self._drawn = np.flatnonzero(unknowns.street >= 0)
         self._traffic = read_filled_traffic(links, self._drawn, self.criteria)
 
-        arms, nodes = list_arms(self.streets, self._lts, self.max_lts), unknowns.rated.facts.nodes
-        without, with_all = (
-            nodes.assign(control=nodes["control"].mask(unknowns.junction >= 0, control))
-            for control in ("none", "signal")
-        )
-        self.facts = Facts(links, without)
-        crossing = rate_junctions(arms, Facts(links, with_all), self.rules.crossings, self.criteria)
-        self._heeds_signal = crossing != ""  # a rating that was given outranks one
+        self._arms = arms = list_arms(self.streets, links, self._lts, self.max_lts)
+        nodes = unknowns.rated.facts.nodes
+
+        def flag_safe(control: pd.Series | str) -> np.ndarray:
+            facts = Facts(links, nodes.assign(control=control))
+            return rate_junctions(arms, facts, "given", self.criteria) != ""
+
+        known = nodes["control"].mask(unknowns.junction >= 0, "none")
+        self.facts, self._is_safe = Facts(links, nodes.assign(control=known)), flag_safe(known)
+        self._may_be_safe = flag_safe("signal")  # a rating that was given outranks all else
         none = Passages(np.zeros((0, 2), bool), np.zeros(0, int), np.zeros(0, int))
         self.planned = add_planned_crossings(none, arms, links)
 
@@ -86,13 +89,12 @@ class DrawRater:
         lts, rows = self._lts.copy(), self._drawn
         traffic = self._traffic._replace(speed=draw.speed[rows], volume=draw.volume[rows])
         lts[rows] = rate_traffic(traffic, self.criteria).lts
-        arms = list_arms(self.streets, lts, self.max_lts)
-        facts = self.facts._replace(
-            links=self.facts.links.assign(speed=draw.speed, volume=draw.volume)
-        )
-        is_safe = rate_junctions(arms, facts, self.rules.crossings, self.criteria) != ""
-        is_safe |= draw.signal & self._heeds_signal
-        passages = find_passages(arms, facts.links, lts, is_safe, self.project)
+        arms, is_safe = self._arms.with_ratings(lts), draw.signal.copy()
+        links = self.facts.links.assign(speed=draw.speed, volume=draw.volume)
+        for is_easy, _ in list_easy_crossings(arms, links, self.rules.crossings, self.criteria):
+            is_safe |= is_easy
+        is_safe = self._is_safe | (is_safe & self._may_be_safe)
+        passages = find_passages(arms, links, lts, is_safe, self.project)
         passages = passages.keep(passages.link >= 0)
         node, link = (np.append(*both) for both in zip(passages[1:], self.planned[1:], strict=True))
         is_safe[node[self.built[link]]] = True
@@ -120,6 +122,7 @@ class DrawPricer:
         self._rows = rows = np.flatnonzero(is_near[streets.start] | is_near[streets.end])
         self._streets = replace(streets, **{key: getattr(streets, key)[rows] for key in BY_LINK})
         self._links = rater.facts.links.iloc[rows].reset_index(drop=True)
+        self._arms = list_arms(self._streets, self._links, np.zeros(len(rows)), rater.max_lts)
         self._place = np.full(len(links), -1)
         self._place[rows] = np.arange(len(rows))
         self._book, self._usual = rater.rules.choose_book(), find_usual_rate(study)
@@ -140,7 +143,7 @@ class DrawPricer:
         prices = price_works(
             self._usual,
             Facts(links, rater.facts.nodes),
-            list_arms(self._streets, lts, max_lts),
+            self._arms.with_ratings(lts),
             offers,
             passages._replace(link=self._place[passages.link]),
             is_reversed,

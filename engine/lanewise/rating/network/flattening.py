@@ -10,6 +10,7 @@ from lanewise.rating.facts import read_rules
 from lanewise.rating.network.wiring import CONNECTOR, Wiring, wire_network
 from lanewise.study import Study
 from lanewise.study.cache import find_link_ends
+from lanewise.study.cells import make_unique
 from lanewise.study.opportunities import counts_trips, list_targets
 
 # What the extra nodes and links say instead, and a price that format 1 has no budget for.
@@ -31,7 +32,7 @@ def flatten(study: Study) -> Study:
     extra = {key: value for key, value in study.settings.extra.items() if key != "rating"}
     wiring = wire_network(study)
     nodes = study.nodes.iloc[wiring.node_row].reset_index(drop=True)
-    nodes = nodes.assign(node=_number_repeats(nodes["node"]), signal=wiring.signal.astype(int))
+    nodes = nodes.assign(node=make_unique(nodes["node"], "~"), signal=wiring.signal.astype(int))
     links = _list_links(study, wiring, nodes["node"].to_numpy())
     if read_rules(study).crossings != "given":
         nodes, links = (table.drop(columns=RATED_ONLY, errors="ignore") for table in (nodes, links))
@@ -59,7 +60,7 @@ def _make_zones_of_places(study: Study) -> Study:
         f"at least one: {settings.opportunity}" if settings.at_least_one else settings.opportunity
     )
     values = np.append(targets.zone_value, targets.value)
-    zones = zones.fillna(blanks).assign(zone=_number_repeats(zones["zone"]), **{name: values})
+    zones = zones.fillna(blanks).assign(zone=make_unique(zones["zone"], "~"), **{name: values})
     settings = replace(settings, opportunity=name, origin_weight=origin_weight, at_least_one=False)
     return replace(study, settings=settings, zones=zones, trips=None)
 
@@ -78,7 +79,7 @@ def _list_links(study: Study, wiring: Wiring, node_ids: np.ndarray) -> pd.DataFr
         links.loc[is_back, "geometry"] = shapely.to_wkt(turned, -1)
     projects = np.append(study.projects["project"].to_numpy(dtype=object), "")
     return links.assign(
-        link=_number_repeats(links["link"]),
+        link=make_unique(links["link"], "~"),
         from_node=pd.array(node_ids[wiring.start], "str"),
         to_node=pd.array(node_ids[wiring.end], "str"),
         oneway=wiring.oneway,
@@ -86,10 +87,3 @@ def _list_links(study: Study, wiring: Wiring, node_ids: np.ndarray) -> pd.DataFr
         lts=wiring.lts,
         project=pd.array(projects[wiring.project], "str"),
     )
-
-
-def _number_repeats(ids: pd.Series) -> pd.Series:
-    """Leave each id to its first row, and give later ones a suffix."""
-    while (is_repeat := ids.duplicated()).any():
-        ids = ids.mask(is_repeat, ids + "~" + ids.groupby(ids).cumcount().astype("str"))
-    return ids

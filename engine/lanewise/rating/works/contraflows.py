@@ -14,10 +14,11 @@ from scipy.spatial import KDTree
 
 from lanewise.geometry import label_groups
 from lanewise.rating.criteria import LOW_STRESS, Criteria
-from lanewise.rating.facts import number_cells, view_cells
+from lanewise.rating.facts import number_cells, read_rules, view_cells
 from lanewise.rating.links import flag_given
 from lanewise.rating.stress import rate_traffic
 from lanewise.rating.works.cost_books import CostBook
+from lanewise.rating.works.ids import CHILDS, CONTRAFLOWS
 from lanewise.rating.works.treatments import apply_treatment, exceeds, read_filled_traffic
 from lanewise.study import Study
 from lanewise.study.cache import get_street_cache
@@ -25,7 +26,6 @@ from lanewise.study.columns import ROAD_CLASSES
 from lanewise.study.street_map import StreetMap, map_streets
 
 CONTRAFLOW = "contraflow"
-CONTRAFLOWS = "contraflow-"  # begins the id of a calm street's project
 SIDE_STREETS = [ROAD_CLASSES.index(name) for name in ("residential", "unclassified")]
 MAIN_ROAD, TRUNK = (ROAD_CLASSES.index(name) for name in ("tertiary", "trunk"))
 LEAST_METRES = 150
@@ -49,13 +49,36 @@ def flag_one_way(streets: StreetMap, facts: pd.DataFrame, book: CostBook | None)
     return flags
 
 
-def add_contraflows(
+def label_contraflows(
+    study: Study,
+    facts: pd.DataFrame,
+    lts: np.ndarray,
+    is_one_way: np.ndarray,
+    row: np.ndarray,
+    projects: pd.DataFrame,
+    criteria: Criteria,
+) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
+    """Add the calm streets' contraflows to `projects`, and to each link's `row` of them.
+
+    Return those rows, flags for the links that such a project opens both ways, and the projects.
+    """
+    if not is_one_way.any():
+        return row, is_one_way, projects
+    ids, is_high = projects["project"], lts > study.settings.max_lts
+    is_free = np.append(ids.str.startswith(CHILDS), True)[row] & is_one_way
+    is_free &= (lts <= LOW_STRESS) & (facts["buildable"] == 1).to_numpy()
+    # A draw writes a contraflow's id into the facts, to keep it whatever the street's traffic.
+    is_kept = np.append(ids.str.startswith(CONTRAFLOWS), False)[row] & is_one_way
+    own, projects = _add_projects(study, facts, is_free, is_high, projects, criteria)
+    return np.maximum(row, own), (own >= 0) | (is_kept & ~is_high), projects
+
+
+def _add_projects(
     study: Study,
     facts: pd.DataFrame,
     is_free: np.ndarray,
     is_high: np.ndarray,
     projects: pd.DataFrame,
-    book: CostBook | None,
     criteria: Criteria,
 ) -> tuple[np.ndarray, pd.DataFrame]:
     """Return by link the row of its contraflow project or -1, and the projects with those added.
@@ -63,7 +86,7 @@ def add_contraflows(
     `is_free` flags the one-way links that are calm for an adult and in none of their projects.
     Every rider has the same ids, but a project that would not serve this one gets no links.
     """
-    row = np.full(len(facts), -1)
+    row, book = np.full(len(facts), -1), read_rules(study).load_book()
     if not (book and is_free.any()):
         return row, projects
     rows, runs = _find_runs(study, facts)

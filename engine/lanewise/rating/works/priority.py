@@ -17,14 +17,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lanewise.rating.facts import number_cells, view_cells
-from lanewise.rating.junctions import Arms, measure_bearings
+from lanewise.rating.facts import view_cells
+from lanewise.rating.junctions import PATH, RAMP, ROUNDABOUT, Arms, measure_bearings
 from lanewise.study.columns import ROAD_CLASSES
 
 BEARING_METRES = 10
 STRAIGHT_ON = np.cos(np.radians(140))  # between the bearings of two arms
 NOT_BACK = np.cos(np.radians(50))  # arms closer than this are two halves of a road, merging
-RAMP, PATH = -1, -2  # ranks below every class of road
+RAMP_RANK, PATH_RANK = -1, -2  # below every class of road
 
 
 class Passages(NamedTuple):
@@ -54,7 +54,7 @@ def find_passages(
     streets, is_stopped = arms.streets, ~is_safe & (arms.count(arms.is_high) > 0)
     met = _list_arms(arms, facts, lts, is_stopped)
     one, other = _pair_up(met.node)
-    road = _group_roads(met, arms, facts, one, other)
+    road = _group_roads(met, arms, one, other)
     is_same, count = road[one] == road[other], len(road)
     is_onward = np.cos(met.bearing[one] - met.bearing[other]) < NOT_BACK
 
@@ -69,15 +69,15 @@ def find_passages(
     rival = find_most(~is_same & met.is_high[other], met.rank[other])
     is_forked = np.bincount(road, minlength=count)[road] > 2
     has_priority = (through > rival) & (np.isfinite(rival) | is_forked)
-    needs = np.isfinite(through) & (through <= rival) & (met.due >= 0) & (met.rank != RAMP)
+    needs = np.isfinite(through) & (through <= rival) & (met.due >= 0) & (met.rank != RAMP_RANK)
     # Either arm could pay. The compass settles it, as no cutting of links changes that.
     payers = np.flatnonzero(needs)[np.argsort(met.bearing[needs], kind="stable")]
     payers = payers[np.unique(road[payers], return_index=True)[1]]
 
-    label = project[arms.rows[met.piece]].max(axis=1, initial=-1)
+    label = np.maximum(*project[arms.rows[met.piece].T])
     is_own = (label[one] == label[other]) & (label[one] >= 0)
     keys = met.node.astype(np.int64) * (project.max(initial=0) + 2) + label
-    is_inner = is_own & is_onward & (met.rank[one] != RAMP) & (met.rank[other] != RAMP)
+    is_inner = is_own & is_onward & (met.rank[one] != RAMP_RANK) & (met.rank[other] != RAMP_RANK)
     passed = np.append(keys[payers], keys[one[is_inner & has_priority[one] & has_priority[other]]])
     is_foreign = (label[one] != label[other]) & met.is_high[other]
     stopped = np.intersect1d(one[is_inner], one[is_foreign])
@@ -108,12 +108,11 @@ def _list_arms(arms: Arms, facts: pd.DataFrame, lts: np.ndarray, nodes: np.ndarr
     order = np.argsort(arms.ends[piece, side], kind="stable")
     piece, side = piece[order], side[order]
     rows = arms.rows[piece]
-    form = view_cells(facts["form"])[rows[:, 0]]
-    rank = number_cells(view_cells(facts["road_class"])[rows[:, 0]], ROAD_CLASSES).astype(float)
+    form, rank = arms.form[piece], arms.road_class[piece].astype(float)
     # A street with no class is ranked by its rating: 3 as a tertiary road, and 4 as a primary.
     by_rating = [ROAD_CLASSES.index(name) for name in ("residential", "tertiary", "primary")]
-    rank = np.where(rank < 0, np.take(by_rating, (lts[rows].max(axis=1) - 2).clip(0)), rank)
-    rank = np.select([form == "ramp", form == "path"], [RAMP, PATH], rank)
+    rank = np.where(rank < 0, np.take(by_rating, (np.maximum(*lts[rows.T]) - 2).clip(0)), rank)
+    rank = np.select([form == RAMP, form == PATH], [RAMP_RANK, PATH_RANK], rank)
     is_due = (lts[rows] > arms.max_lts) & (view_cells(facts["closed"])[rows] == 0)
     return _Meeting(
         node=arms.ends[piece, side],
@@ -133,14 +132,11 @@ def _pair_up(node: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return one[one != other], other[one != other]
 
 
-def _group_roads(
-    met: _Meeting, arms: Arms, facts: pd.DataFrame, one: np.ndarray, other: np.ndarray
-) -> np.ndarray:
+def _group_roads(met: _Meeting, arms: Arms, one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """By arm: the first arm of its road at that node."""
     rows = arms.rows[met.piece, 0]
-    is_ring = view_cells(facts["form"])[rows] == "roundabout"
-    name = np.where(is_ring, -1, pd.factorize(arms.streets.names[rows])[0])
-    has_name = is_ring | (arms.streets.names[rows] != "")
+    is_ring, number = arms.form[met.piece] == ROUNDABOUT, arms.streets.name_numbers[rows]
+    name, has_name = np.where(is_ring, -2, number), is_ring | (number >= 0)
     road = np.arange(len(rows))
     is_alike = (name[one] == name[other]) & has_name[one]
     np.minimum.at(road, one[is_alike], other[is_alike])

@@ -11,13 +11,10 @@ import pandas as pd
 
 from lanewise.rating.criteria import LOW_STRESS
 from lanewise.rating.facts import read_rules, view_cells
-from lanewise.rating.works.contraflows import CONTRAFLOWS
+from lanewise.rating.works.ids import CHILDS, CONTRAFLOWS, NEW
 from lanewise.rating.works.stretches import group_quiet_streets, group_runs, name_group
 from lanewise.study import Study
 from lanewise.study.street_map import map_streets, read_text
-
-NEW = "new-"  # begins the id of a project for links that have turned high stress
-CHILDS = "lts2-"  # and of one for links of stress 2, which stop riders such as children
 
 
 def label_projects(

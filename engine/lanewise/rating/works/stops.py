@@ -27,5 +27,5 @@ def _list_arms(study: Study) -> tuple[Arms, np.ndarray, np.ndarray]:
     """Return the arms and each link's stress with what is built, and which nodes stop no one."""
     rated = read_facts(study)
     lts = rated.links["lts"].to_numpy()
-    arms = list_arms(map_streets(study), lts, study.settings.max_lts)
+    arms = list_arms(map_streets(study), rated.facts.links, lts, study.settings.max_lts)
     return arms, lts, (rated.crossing != "") | (arms.count(arms.is_high) == 0)
