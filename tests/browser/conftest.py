@@ -32,7 +32,8 @@ PATIENCE_MS = 1000 * float(os.environ.get("LANEWISE_TEST_PATIENCE", 180))
 
 @pytest.fixture(scope="package")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    # The shell opens no browser window around each page, which saves a third of the time.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     program = next(filter(None, map(shutil.which, names)), None)
     skip_without("Chromium", found=program)
     skip_without("the built page (./run test builds it)", found=(PAGE / "index.html").is_file())
