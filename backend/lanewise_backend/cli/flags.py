@@ -56,6 +56,8 @@ def _derive_flag(declared: Declared) -> Parameter:
             "",
             typer.Option(help=option.text, metavar="IDS", parser=split_ids),
         )
+    elif name == "counters":
+        kind, default, flag = Path | None, None, typer.Option(help=option.text, metavar="FILE")
     elif name == "rider":
         described = f"{option.text} A .json file may hold those fields."
         kind, flag = Any, typer.Option(help=described, metavar="RIDER", parser=_read_rider)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, create_model
 
+from lanewise.ingest.counters import MOST_COUNTERS, MOST_RIDERS, Counter
 from lanewise.options import Declared, list_options
 from lanewise_backend.api.schemas.costs import allow_money
 
@@ -16,6 +17,14 @@ Ids = Annotated[list[Id], Field(max_length=100_000)]
 
 class Input(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class CounterIn(Input):
+    lon: float = Field(ge=-180, le=180)
+    lat: float = Field(ge=-90, le=90)
+    riders: float = Field(ge=0, le=MOST_RIDERS, description="In a day.")
+    name: Text = ""
+    directions: int = Field(2, ge=1, le=2, description="How many directions it counts.")
 
 
 def derive_input(holder: type, *, without: Container[str] = ()) -> Any:
@@ -36,6 +45,8 @@ def _derive_field(declared: Declared) -> tuple[Any, Any]:
         kind = allow_money(kind) if option.is_cost else kind
     elif kind == tuple[str, ...]:
         kind, default = Ids, []
+    elif kind == tuple[Counter, ...]:
+        kind, default = Annotated[list[CounterIn], Field(max_length=MOST_COUNTERS)], []
     elif kind is str:
         kind = Text
     return kind | None if default is None else kind, Field(default, description=option.text)
