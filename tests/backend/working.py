@@ -8,8 +8,8 @@ from lanewise_backend.store.tables import Job
 from lanewise_worker.tasks import find_kinds
 
 
-def work_off(sessions, **tasks):
-    """Run jobs until none is queued. `tasks` adds kinds of the test's own."""
+def work_off(sessions, *, workers=1, **tasks):
+    """Run jobs until none is queued. Tasks see so many `workers`; `tasks` adds kinds."""
     while True:
         with sessions.begin() as session:
             tend_families(session)
@@ -17,4 +17,6 @@ def work_off(sessions, **tasks):
             job = session.scalar(queued)
         if job is None:
             return
-        run_job(sessions, job.id, tasks.get(job.kind) or find_kinds()[job.kind].task)
+        run_job(
+            sessions, job.id, tasks.get(job.kind) or find_kinds()[job.kind].task, lambda: workers
+        )

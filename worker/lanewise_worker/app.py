@@ -3,23 +3,27 @@
 import logging
 import os
 import warnings
+from collections.abc import Callable
+from functools import partial
 from threading import Event, Thread
 from typing import NoReturn
 
 from celery import Celery, signals
 from celery.apps.worker import Worker
 from celery.exceptions import SecurityWarning
+from threadpoolctl import threadpool_limits
 
+from lanewise.compiled import count_threads
 from lanewise.learn.device import find_gpu_fault
 from lanewise.optimize import warm_up
 from lanewise_backend.config import Config
 from lanewise_backend.errors import SetupError
-from lanewise_backend.jobs.attempt import Attempt, Task, run_job
+from lanewise_backend.jobs.attempt import Attempt, run_job
 from lanewise_backend.jobs.broker import QUEUES, make_celery, name_task
-from lanewise_backend.jobs.workers import keep_reporting
+from lanewise_backend.jobs.workers import count_workers, keep_reporting
 from lanewise_backend.logs import start_logging
 from lanewise_backend.processes import give_way
-from lanewise_backend.store.database import Sessions, connect, make_sessions
+from lanewise_backend.store.database import connect, make_sessions
 from lanewise_worker.stopping import exit_when, leave_on_signals
 from lanewise_worker.tasks import find_kinds
 
@@ -37,11 +41,12 @@ def run_worker(config: Config, leave: Event, *, queue: str = "default") -> None:
     queue = _choose_device(queue)
     celery = make_celery(config)
     sessions = make_sessions(connect(config))
-    kinds = find_kinds()
+    kinds, count = find_kinds(), partial(count_workers, sessions, config)
     for name, kind in kinds.items():
-        _register(celery, sessions, name, kind.task, leave)
+        _register(celery, name, partial(run_job, sessions, task=kind.task, count=count), leave)
     own = [name for name, kind in kinds.items() if kind.queue == queue]
     give_way(config.worker_niceness)
+    threadpool_limits(count_threads())  # or NumPy's own threads take other workers' cores
     report = Thread(target=keep_reporting, args=(sessions, config, queue, own, leave), daemon=True)
     report.start()
 
@@ -82,14 +87,14 @@ def _choose_device(queue: str) -> str:
     return queue if asked == "gpu" else "default"
 
 
-def _register(celery: Celery, sessions: Sessions, kind: str, task: Task, leave: Event) -> None:
+def _register(celery: Celery, kind: str, work: Callable[[str], None], leave: Event) -> None:
     def run(job_id: str) -> None:
         if os.environ["LANEWISE_DEVICE"] == "gpu" and (fault := find_gpu_fault()):
             # CUDA does not recover within a process. The job stays queued for another worker.
             log.error("This worker is stopping, because %s", fault)
             leave.set()
         else:
-            run_job(sessions, job_id, task)
+            work(job_id)
 
     celery.task(run, name=name_task(kind), shared=False)
 

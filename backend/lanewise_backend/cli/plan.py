@@ -12,6 +12,7 @@ import typer
 
 import lanewise
 from lanewise.access.scoring import apply_choices
+from lanewise.analysis.bounds import describe_bound
 from lanewise.analysis.corridors import describe_corridor
 from lanewise.export.exports import check_export_path, export_plan
 from lanewise.optimize import Request, solve
@@ -52,6 +53,8 @@ def plan(
     else:
         output.print_plan(loaded, result)
         if result.bound is not None:
+            unit = loaded.settings.cost_unit
+            print(describe_bound(result.bound, result, unit, vars(request))["sentence"])
             print(f"No plan within this budget can score more than {result.bound:,.2f}")
     if out:  # last, so that a full disk does not lose the plan
         export_plan(loaded, result, out)

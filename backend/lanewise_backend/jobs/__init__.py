@@ -17,8 +17,8 @@ ends once.
 - A `--gpu` worker that cannot compute on a GPU logs why and runs as an ordinary worker, outside
   `gpu_workers`. If its GPU fails later, it stops before taking another job.
 
-A curve's budgets and a search's seeds are child jobs, which any worker takes. The next job sent is
-that of the user with the fewest under way. Ranges are spare-time jobs: they start only on an idle
-worker, and go back to the queue, to start afresh, when other work needs it. No other job is ever
-interrupted.
+A curve's budgets, a search's seeds and slices of a range's draws are child jobs, which any worker
+takes. The next job sent is that of the user with the fewest under way. Ranges and bounds are
+spare-time jobs: they start only on an idle worker, and go back to the queue when other work needs
+it. Bounds give way to ranges too. No other job is ever interrupted.
 """

@@ -3,6 +3,8 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from math import inf
 from threading import Event, Lock, Thread
@@ -23,6 +25,7 @@ from lanewise_backend.store.tables import Job, Json, StudyRecord
 
 BEAT_SECONDS = 0.4
 STOPPING_SECONDS = 8  # a cancelled job ends after this, even if its task has yet to notice
+LEAVING_SECONDS = 0.1  # between looks at whether a spare-time job must be left
 ENDING_TRIES = 30  # a second apart, to outlast a restart of the database
 
 log = logging.getLogger(__name__)
@@ -37,6 +40,7 @@ class Attempt:
     stage: str
     fraction: float
     best: Json | None  # to begin with, what earlier attempts reached
+    count_workers: Callable[[], int] = lambda: 1  # to decide whether sharing the work pays
     stop: Event = field(default_factory=Event)  # set once cancelled, deleted or taken over
     _silence: float = 0
 
@@ -79,20 +83,24 @@ _running: set[Attempt] = set()
 claiming = Lock()  # a worker that is leaving takes this for good
 
 
-def run_job(sessions: Sessions, job_id: str, task: Task) -> None:
+def run_job(
+    sessions: Sessions, job_id: str, task: Task, count: Callable[[], int] = lambda: 1
+) -> None:
+    """Claim a job and do its task. `count` tells how many workers there are."""
     with claiming:
         with sessions.begin() as session:
             job = records.claim_job(session, job_id)
         if job is None:
             log.info("A message came twice or late", extra={"passed_over": job_id})
             return
-        _running.add(attempt := Attempt(sessions, job, job.stage, job.fraction, job.best))
+        _running.add(attempt := Attempt(sessions, job, job.stage, job.fraction, job.best, count))
     over, began = Event(), time.monotonic()
     labels = logs.context.set({"job": job.id, "kind": job.kind, "attempt": job.attempts})
     log.info("Job started")
     Thread(target=_keep_beating, args=(attempt, over), daemon=True).start()
     try:
-        ending = _run_task(attempt, task)
+        run = _run_until_stopped if job.kind in records.SPARE_TIME_KINDS else _run_task
+        ending = run(attempt, task)
         _end(attempt, ending)
         state = "waiting" if isinstance(ending, FanOut) else ending["state"]
         log.info("Job left", extra={"state": state, "seconds": round(time.monotonic() - began, 2)})
@@ -130,6 +138,26 @@ def _run_task(attempt: Attempt, task: Task) -> Json | FanOut:
             return outcome
         return {"state": "cancelled" if attempt.stop.is_set() else "done", "best": outcome}
     return {"state": "failed", "error": reason, "best": attempt.best}
+
+
+def _run_until_stopped(attempt: Attempt, task: Task) -> Json | FanOut:
+    """Free the worker as soon as it is wanted, even if the task is in a step that cannot stop.
+
+    The task is left on its thread, to end when it next looks at `attempt.stop`.
+    """
+    ending: Future[Json | FanOut] = Future()
+
+    def work() -> None:
+        try:
+            ending.set_result(_run_task(attempt, task))
+        except BaseException as error:  # raised again by `result`
+            ending.set_exception(error)
+
+    Thread(target=copy_context().run, args=(work,), daemon=True).start()
+    while not wait([ending], LEAVING_SECONDS).done:
+        if attempt.stop.is_set():
+            return {"state": "cancelled", "best": attempt.best}
+    return ending.result()
 
 
 def _end(attempt: Attempt, ending: Json | FanOut) -> None:

@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from lanewise_backend.errors import TooManyError
-from lanewise_backend.jobs.records import IS_SPARE_TIME, SPARE_TIME_KINDS, UNFINISHED
+from lanewise_backend.jobs.records import BOUND_KINDS, IS_SPARE_TIME, RANGE_KINDS, UNFINISHED
 from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord, User
 
 
@@ -42,8 +42,9 @@ class Queue:
         user = select(User.id).where(User.id == self.user_id)
         self.session.execute(user.with_for_update(key_share=True))
         own = select(func.count()).where(UNFINISHED, Job.user_id == self.user_id)
-        # Counted apart, so that ranges waiting for a worker never use up the room for a plan.
-        own = own.where(IS_SPARE_TIME if kind in SPARE_TIME_KINDS else ~IS_SPARE_TIME)
+        # Counted apart, so that jobs which wait for spare time never use up the room for others.
+        alike = next((kinds for kinds in (RANGE_KINDS, BOUND_KINDS) if kind in kinds), None)
+        own = own.where(Job.kind.in_(alike) if alike else ~IS_SPARE_TIME)
         if self.session.execute(own.where(Job.parent_id.is_(None))).scalar_one() > self.limit:
             self.session.rollback()
             raise TooManyError(

@@ -19,7 +19,10 @@ from lanewise_backend.store.tables import Job, Json, Scenario
 
 MAX_ATTEMPTS = 3
 UNFINISHED = Job.state.in_(("queued", "running"))
-SPARE_TIME_KINDS = ("sensitivity", "odds")  # the page asks for these by itself
+# The page asks for these by itself. Ranges give way to all else, and bounds to ranges too.
+RANGE_KINDS = ("sensitivity", "odds", "plan_draws", "corridor_draws", "checks")
+BOUND_KINDS = ("bound",)
+SPARE_TIME_KINDS = (*RANGE_KINDS, *BOUND_KINDS)
 IS_SPARE_TIME = Job.kind.in_(SPARE_TIME_KINDS)
 
 Where = ColumnElement[bool]

@@ -19,8 +19,12 @@ def tidy(session: Session, config: Config) -> None:
     drop_old_attempts(session)
     gone = WorkerRecord.heartbeat_at < Clock() - config.lease_seconds
     session.execute(delete(WorkerRecord).where(gone))
-    # A range's job is left behind each time that its scenario is scored again.
-    left = (Job.analysis == "sensitivity") & Job.scenario_id.is_(None) & Job.ended_at.is_not(None)
+    # A range's or a bound's job is left behind each time that its scenario is scored again.
+    left = (
+        Job.analysis.in_(("sensitivity", "bound"))
+        & Job.scenario_id.is_(None)
+        & Job.ended_at.is_not(None)
+    )
     session.execute(delete(Job).where(left))
     parent = aliased(Job)
     week_ago = datetime.now(UTC) - timedelta(weeks=1)

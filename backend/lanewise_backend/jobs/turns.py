@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from lanewise_backend.jobs.families import WAITING
-from lanewise_backend.jobs.records import SPARE_TIME_KINDS, UNFINISHED
+from lanewise_backend.jobs.records import BOUND_KINDS, RANGE_KINDS, SPARE_TIME_KINDS, UNFINISHED
 from lanewise_backend.store.columns import Clock
 from lanewise_backend.store.tables import Job
 
@@ -33,13 +33,24 @@ def list_entries(session: Session) -> list[Entry]:
 
 def share_workers(jobs: Sequence[Entry], workers: int) -> tuple[list[Entry], list[Entry]]:
     """Return the spare-time jobs to offer now, and the running ones that must give way."""
-    spare = [job for job in jobs if job.kind in SPARE_TIME_KINDS]
-    running = [job for job in spare if job.is_running]
-    free = max(workers - (len(jobs) - len(spare)), 0)
+    asked = [job for job in jobs if job.kind not in SPARE_TIME_KINDS]
+    ranges = [job for job in jobs if job.kind in RANGE_KINDS]
+    bounds = [job for job in jobs if job.kind in BOUND_KINDS]
+    offered, in_the_way = _fill_idle(ranges, asked, workers)
+    idle, also_in_the_way = _fill_idle(bounds, asked + ranges, workers)
+    # A range is about to want every worker for its draws, so no bound starts meanwhile.
+    offered += [job for job in idle if job.is_running or job.sent_to or not ranges]
+    return offered, in_the_way + also_in_the_way
+
+
+def _fill_idle(
+    spare: Sequence[Entry], ahead: Sequence[Entry], workers: int
+) -> tuple[list[Entry], list[Entry]]:
+    running, free = [job for job in spare if job.is_running], max(workers - len(ahead), 0)
     served = [job for job in spare if job.is_running or job.sent_to]
     # The newest first, as that is the one that somebody is looking at.
     waiting = [job for job in reversed(spare) if job not in served]
-    is_needed = any(not job.is_running for job in jobs if job not in spare)
+    is_needed = any(not job.is_running for job in ahead)
     offered = served + choose_next(waiting, served, free - len(served))
     return offered, running[free:] if is_needed else []
 

@@ -24,6 +24,12 @@ def list_workers(session: Session, config: Config) -> Sequence[WorkerRecord]:
     return session.scalars(select(WorkerRecord).where(alive, ~IS_LEASE)).all()
 
 
+def count_workers(sessions: Sessions, config: Config) -> int:
+    """Return how many workers take ordinary jobs."""
+    with sessions() as session:
+        return sum(worker.queue == "default" for worker in list_workers(session, config))
+
+
 def keep_reporting(
     sessions: Sessions, config: Config, queue: str, kinds: list[str], leave: Event
 ) -> None:

@@ -25,7 +25,8 @@ from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
 from lanewise_backend.work.anchoring import is_anchored
 
 LONGEST_NAME = 200
-SENSITIVITY = "sensitivity"  # an analysis that holds for one version, and is made again, not moved
+# These analyses hold for one version, and are made again, not moved.
+SENSITIVITY, BOUND = "sensitivity", "bound"
 # These were worked out on the earlier data, and only a new search could replace them.
 OUTDATED_FIGURES = ("bound", "swaps", "price", "seed_gains", "details")
 CHOSEN_EARLIER = "These projects were chosen on earlier data. A new search may do better."
@@ -161,6 +162,8 @@ def change_scenario(
         if any(not j.ended_at and j.kind not in records.SPARE_TIME_KINDS for j in scenario.jobs):
             raise ConflictError("A job is still working on this scenario. Wait for it, or stop it.")
         attached = Job.scenario_id == scenario.id
+        for job in scenario.jobs:
+            records.cancel_job(session, job.id)  # with any children
         records.end_jobs(
             session, attached & records.IS_SPARE_TIME & records.UNFINISHED, "cancelled"
         )

@@ -35,7 +35,7 @@ def require_facts(study: StudyRecord) -> None:
 
 def read_range(scenario: Scenario, study: StudyRecord) -> Json:
     """Return the newest range that a scenario has, and how the work on a current one stands."""
-    subject = _pose(study, [scenario])["subject"] if _has_plan(scenario) else None
+    subject = _pose(study, [scenario])["subject"] if has_plan(scenario) else None
     job, found = scenarios.find_job(scenario, SENSITIVITY), scenario.analyses.get(SENSITIVITY)
     if job and job.arguments["subject"] != subject:
         job = None
@@ -44,7 +44,7 @@ def read_range(scenario: Scenario, study: StudyRecord) -> Json:
     is_current = bool(found and found["for"] == subject)
     return {
         "scenario": scenario.id,
-        "state": _tell_state(job, is_done=bool(found and is_current and found["is_whole"])),
+        "state": tell_state(job, is_done=bool(found and is_current and found["is_whole"])),
         "out_of_date": bool(found) and not is_current,
         "job": job,
         "result": found,
@@ -85,7 +85,7 @@ def follow_answers(
 
 
 def read_odds(session: Session, study: StudyRecord, compared: Sequence[Scenario]) -> Json:
-    job = _find_odds(session, study, compared) if all(map(_has_plan, compared)) else None
+    job = _find_odds(session, study, compared) if all(map(has_plan, compared)) else None
     names, found = {scenario.id: f"“{scenario.name}”" for scenario in compared}, job and job.best
     pairs = [
         pair
@@ -99,7 +99,7 @@ def read_odds(session: Session, study: StudyRecord, compared: Sequence[Scenario]
         for pair in (found["comparisons"] if found else ())
     ]
     result = found | {"comparisons": pairs} if found else None
-    return {"state": _tell_state(job, is_done=False), "job": job, "result": result}
+    return {"state": tell_state(job, is_done=False), "job": job, "result": result}
 
 
 def ask_for_odds(queue: Queue, study: StudyRecord, compared: Sequence[Scenario]) -> None:
@@ -117,13 +117,13 @@ def _find_odds(session: Session, study: StudyRecord, compared: Sequence[Scenario
     return session.scalar(query.order_by(Job.created_at.desc()).limit(1))
 
 
-def _tell_state(job: Job | None, *, is_done: bool) -> str:
+def tell_state(job: Job | None, *, is_done: bool) -> str:
     if job is None:
         return "done" if is_done else "due"
     return "working" if not job.ended_at else "done" if job.state == "done" else "stopped"
 
 
-def _has_plan(scenario: Scenario) -> bool:
+def has_plan(scenario: Scenario) -> bool:
     job = scenarios.find_job(scenario)
     return bool(scenario.result) and not (job and not job.ended_at)
 
@@ -140,5 +140,8 @@ def _pose(study: StudyRecord, compared: Sequence[Scenario]) -> Json:
         "plans": dict(zip(names, plans, strict=True)),
         "made_for": dict(zip(names, limits, strict=True)),
     }
-    whole = json.dumps([study.version, asked], sort_keys=True)
-    return asked | {"subject": hashlib.sha256(whole.encode()).hexdigest()}
+    return asked | {"subject": digest_subject(study, asked)}
+
+
+def digest_subject(study: StudyRecord, asked: object) -> str:
+    return hashlib.sha256(json.dumps([study.version, asked], sort_keys=True).encode()).hexdigest()

@@ -82,7 +82,7 @@ def _move_scenario(scenario: Scenario, record: StudyRecord, change: Change) -> N
     scenario.result, scenario.optimize = move(scenario.result), move(scenario.optimize)
     if not change.keeps_ids:
         scenario.analyses = {
-            name: found if name == scenarios.SENSITIVITY else move(found)
+            name: found if name in (scenarios.SENSITIVITY, scenarios.BOUND) else move(found)
             for name, found in scenario.analyses.items()
         }
         if scenario.optimize or not scenario.result:

@@ -122,7 +122,7 @@ def _describe_search(dossier: Dossier) -> list[str]:
     if not result.get("method"):
         return []
     budget = f" for a budget of {write_budget(asked['budget'], unit)}" if asked else ""
-    bound, score = result.get("bound"), dossier.scored.score
+    proof = dossier.proof
     if result["method"] in GREEDY:
         said = [f"The plan was chosen{budget} by {GREEDY[result['method']]}."]
     elif asked.get("cautious"):
@@ -130,10 +130,12 @@ def _describe_search(dossier: Dossier) -> list[str]:
             f"This is a cautious plan{budget}: it was chosen to do well even where assumed speeds, "
             "traffic and signals are wrong. Its figures here take them to be right."
         ]
-    elif bound is not None and bound <= score * (1 + 1e-6):
-        said = [f"The plan is proven to be the best{budget}."]
+    elif proof and proof["percent"] == 0:
+        said, proof = [f"The plan is proven to be the best{budget}."], None
     else:
-        said = [f"This is the best plan that a search found{budget}. A better one may exist."]
+        doubt = "" if proof else " A better one may exist."
+        said = [f"This is the best plan that a search found{budget}.{doubt}"]
+    said += [proof["sentence"]] if proof else []
     for key, verb in (("keep", "required"), ("avoid", "ruled out")):
         if asked.get(key):
             said.append(f"The planner {verb} {write_count(len(asked[key]), 'project')}.")

@@ -12,6 +12,7 @@ import shapely
 
 from lanewise.access import prepare_scorer
 from lanewise.access.headline import find_change
+from lanewise.analysis.bounds import describe_bound
 from lanewise.analysis.corridors import PlannedCorridor, list_corridors
 from lanewise.analysis.corridors.works import list_built, sum_up_works
 from lanewise.analysis.explain import is_estimated, list_contributions
@@ -80,6 +81,13 @@ class Dossier:
         """By corridor's name, a sentence on how often it is still worth building, if known."""
         judged = (self.sensitivity or {}).get("corridors", ())
         return {corridor["name"]: corridor["sentence"] for corridor in judged}
+
+    @property
+    def proof(self) -> Json | None:
+        """How much more any plan could gain, if that is known for today's data."""
+        if (bound := self.result.get("bound")) is None or self.study_changed:
+            return None
+        return describe_bound(bound, self.scored, self.study.settings.cost_unit, self.optimize)
 
     @property
     def years(self) -> list[Json]:
@@ -263,6 +271,8 @@ class Dossier:
             *((f"rider_{key}", value) for key, value in settings.get("rider", {}).items()),
             *((name, asked.get(name)) for name in ("budget", "site_cost", "seed")),
             *((name, self.result.get(name)) for name in ("method", "bound")),
+            ("bound_in_words", self.proof and self.proof["sentence"]),
+            ("bound_percent", self.proof and self.proof["percent"]),
             *(("edit", applied.summary) for applied in scored.applied),
             *(("credit", credit) for credit in self.credits),
         ]

@@ -41,6 +41,15 @@ def test_a_cancelled_curve_keeps_the_points_that_workers_had_reached(client, vil
     assert (found["job"]["state"], [p["budget"] for p in found["points"]]) == ("cancelled", [2])
 
 
+@ONE_DATABASE
+def test_several_workers_start_on_the_largest_budget(client, village, sessions):
+    curve = call(client, f"{village}/curves", budgets=[2, 5, 3], iterations=20)["id"]
+    run_job(sessions, curve, draw_curve, lambda: 2)
+    with sessions() as session:
+        shares = session.scalars(select(Job).where(Job.parent_id == curve).order_by("position"))
+        assert [share.arguments["optimize"]["budget"] for share in shares] == [5, 3, 2]
+
+
 def test_phases_are_kept_until_the_plan_changes(client, village, sessions):
     path = f"{village}/scenarios/{call(client, f'{village}/scenarios', projects=['P', 'Q'])['id']}"
     call(client, f"{path}/phases", budgets=[9])

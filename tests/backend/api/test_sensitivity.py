@@ -5,12 +5,14 @@ import io
 
 import openpyxl
 import pytest
+from sqlalchemy import select
 
 import lanewise
 from lanewise.analysis.uncertainty.ranges import RangeOptions, estimate_ranges
 from lanewise.proposals.proposal import Proposal
 from lanewise_backend.jobs import records
 from lanewise_backend.jobs.attempt import run_job
+from lanewise_backend.store.tables import Job
 from lanewise_worker.tasks import sensitivity as tasks
 from tests.backend.steps import ONE_DATABASE, call, upload
 from tests.backend.working import work_off
@@ -120,14 +122,60 @@ def test_a_range_never_blocks_an_edit_and_keeps_its_steps_when_it_gives_way(
     assert read(client, plan)["result"]["corridors"][0]["projects"] == projects[:1]
 
 
+def list_children(sessions, parent):
+    with sessions() as session:
+        return session.scalars(
+            select(Job).where(Job.parent_id == parent).order_by("position")
+        ).all()
+
+
+@ONE_DATABASE
+def test_workers_share_a_range_and_find_what_one_finds(client, sessions, town, plan, monkeypatch):
+    monkeypatch.setattr(tasks, "LEAST_DRAWS", 1)
+    twin = f"{town}/scenarios/{call(client, f'{plan}/copy')['id']}"
+    alone = call(client, f"{plan}/sensitivity", draws=3)["job"]["id"]
+    work_off(sessions)
+    shared = call(client, f"{twin}/sensitivity", draws=3)["job"]["id"]
+    run_job(sessions, shared, tasks.find_range, lambda: 2)
+    with sessions.begin() as session:  # one slice loses its worker, and the other gives way
+        lost, ousted = (records.claim_job(session, c.id) for c in list_children(sessions, shared))
+        records.interrupt_jobs(session, [ousted.id])
+        records.retry_lost_jobs(session, lease_seconds=-60)
+    work_off(sessions, workers=2)
+
+    assert read(client, twin)["state"] == "done"
+    assert read(client, twin)["result"] == read(client, plan)["result"]
+    assert read(client, plan)["result"]["corridors"]
+    children = list_children(sessions, shared)
+    kinds = ["checks", *["corridor_draws"] * 3, *["plan_draws"] * 2]
+    assert sorted(child.kind for child in children) == kinds
+    assert [child.id for child in children if child.attempts > 1] == [lost.id]
+    assert list_children(sessions, alone) == []
+
+
+@ONE_DATABASE
+@pytest.mark.parametrize("by", ["cancelling", "editing"])
+def test_a_shared_range_stops_on_every_worker(client, sessions, town, plan, by):
+    job = call(client, f"{plan}/sensitivity")["job"]["id"]
+    run_job(sessions, job, tasks.find_range, lambda: 3)
+    if by == "cancelling":
+        call(client, f"{town}/jobs/{job}/cancel")
+    else:
+        assert client.patch(plan, json={"revision": 1, "plan": {}}).is_success
+    work_off(sessions, workers=3)
+    assert [(c.state, c.attempts) for c in list_children(sessions, job)] == [("cancelled", 0)] * 3
+    assert read(client, plan)["state"] == {"cancelling": "stopped", "editing": "due"}[by]
+    assert read(client, plan)["result"] is None
+
+
 def test_a_plan_beats_nothing_and_ties_with_its_copy(client, sessions, town, monkeypatch):
-    whole = tasks.estimate_ranges
-    monkeypatch.setattr(tasks, "estimate_ranges", lambda *a, **k: whole(*a, RangeOptions(4), **k))
+    monkeypatch.setattr(tasks, "RangeOptions", lambda: RangeOptions(4))
+    monkeypatch.setattr(tasks, "LEAST_DRAWS", 2)
     everything = make_doubtful_town().projects["project"].tolist()
     plans = {"None": [], "All": everything, "Same": everything}
     ids = [call(client, f"{town}/scenarios", name=n, projects=p)["id"] for n, p in plans.items()]
     assert call(client, f"{town}/odds", scenarios=ids)["state"] == "working"
-    work_off(sessions)
+    work_off(sessions, workers=2)
     found = client.get(f"{town}/odds", params={"scenarios": ids}).json()["result"]
     assert [pair["sentence"] for pair in found["comparisons"]] == [
         "“All” beats “None” in 10 of 10 cases.",

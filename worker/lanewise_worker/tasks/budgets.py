@@ -17,7 +17,8 @@ def draw_curve(attempt: Attempt) -> Json | FanOut:
     asked = attempt.job.arguments
     if attempt.job.round:
         return join_points(attempt.read_outcomes(), attempt.open_study().settings.cost_unit)
-    budgets = asked["about"]["budgets"]
+    # The largest budget takes longest. Started last, it would leave the other workers idle.
+    budgets = sorted(asked["about"]["budgets"], reverse=attempt.count_workers() > 1)
     points = [("curve_point", vary_brief(asked, budget=budget)) for budget in budgets]
     return FanOut(points, stage="Planning each budget", until=0.99)
 

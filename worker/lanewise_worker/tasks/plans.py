@@ -1,6 +1,7 @@
 """Finding plans."""
 
 from lanewise.analysis import finding
+from lanewise.analysis.bounds import prove_bound
 from lanewise.optimize import Progress
 from lanewise.proposals.proposal import read_proposal, score_proposal
 from lanewise_backend.jobs.attempt import Attempt
@@ -28,6 +29,23 @@ def find_plan(attempt: Attempt) -> Json | FanOut:
         memo={"sharing": True},
         best_by="merit",
     )
+
+
+@task("bound")
+def find_bound(attempt: Attempt) -> Json:
+    """A bound that was cut short is true, but so loose that it is not kept."""
+
+    def report(progress: Progress) -> None:
+        attempt.stage, attempt.fraction = progress.stage, progress.fraction
+
+    asked = attempt.job.arguments
+    brief, plan = read_brief(attempt.open_study(asked["settings"]), asked), asked["plan"]
+    bound = prove_bound(
+        brief, read_proposal(plan), asked["seconds"], report=report, cancelled=attempt.stop.is_set
+    )
+    if attempt.stop.is_set():
+        return {}
+    return {"for": asked["subject"], "bound": min(bound, asked["earlier"] or bound)}
 
 
 def _run(attempt: Attempt) -> Json:

@@ -6,9 +6,10 @@ saves and other quick requests run in the API: twice as many at once as there ar
 
 Long requests run in a background process, at the workers' priority and on one core fewer: 4 at
 once, and one of each caller's. On a study whose links times zones reach a million, these are
-`utility`, over twice the study's time limit, explaining a plan, exports and comparing over 6 plans.
-So are study or layer uploads over 1 MB, and a caller's quick requests beyond 6 at once. That
-process starts when first needed, which takes a few seconds, and holds its own copies of studies.
+`utility`, over twice the study's time limit, weighing a plan's projects, corridors of a plan with
+over 40 parts, exports and comparing over 6 plans. So are study or layer uploads over 1 MB, and a
+caller's quick requests beyond 6 at once. That process starts when first needed, which takes a few
+seconds, and holds its own copies of studies.
 
 Turns go round the callers who wait, and a request that waits for another's preparation or answer
 holds none. A caller with 50 waiting gets 429 with `Retry-After`, at most four times a second.

@@ -69,11 +69,16 @@ def plan_exact(
     return Found(solved.upgrades, solved.bound, (note,), details)
 
 
-def bound_score(problem: Problem, stop: StoppingCriterion) -> float:
-    """Return a proven upper bound on every allowed plan's score: the more time, the tighter."""
+def bound_score(problem: Problem, stop: StoppingCriterion, start: Upgrades | None = None) -> float:
+    """Return a proven upper bound on every allowed plan's score: the more time, the tighter.
+
+    `start` is a good plan, which saves searching for one.
+    """
+    if not len(problem.candidates):
+        return problem.score(problem.kept)
     with suppress(TooLargeError, OutOfTimeError, NoPlanError):
         listing = list_sets(_get_ready(problem, stop), stop.share(BUILDING_SHARE * stop.remaining))
-        start = _search_briefly(problem, stop, SearchOptions())
+        start = start or _search_briefly(problem, stop, SearchOptions())
         return solve_by_branching(problem, listing, stop, start).bound
     return bound_by_cut_sets(problem, stop)
 

@@ -21,7 +21,7 @@ from lanewise_backend.api.schemas.plans import PlanIn
 from lanewise_backend.api.turns import IN_TURN, LONG_IN_TURN, expect_long
 from lanewise_backend.store.cache import open_study
 
-MOST_QUICK_PROJECTS = 40  # a project is priced again without each of the others
+MOST_QUICK_PROJECTS = 40  # a plan is scored again without each of them
 
 router = APIRouter(prefix="/studies/{study_id}/explain", tags=["explain"])
 
@@ -36,9 +36,14 @@ def explain_plan(asked: PlanIn, study: StudyDep, session: SessionDep) -> Contrib
     )
 
 
-@router.post("/corridors", openapi_extra=needs("viewer"), dependencies=LONG_IN_TURN)
-def explain_corridors(asked: PlanIn, study: StudyDep, session: SessionDep) -> CorridorsOut:
+@router.post("/corridors", openapi_extra=needs("viewer"), dependencies=IN_TURN)
+def explain_corridors(
+    asked: PlanIn, study: StudyDep, session: SessionDep, request: Request
+) -> CorridorsOut:
     """What is still to build, as named corridors and crossings, the greatest gain first."""
+    # Every plan's panel asks this, and starting the background process takes longer than answering.
+    if len(asked.projects) + len(asked.signals) + len(asked.edits) > MOST_QUICK_PROJECTS:
+        expect_long(request)
     opened = open_study(session, study, asked.settings.model_dump())
     corridors = list_corridors(opened, asked.read_whole(opened))
     return CorridorsOut.model_validate({"corridors": corridors})

@@ -19,6 +19,7 @@ from lanewise_backend.store.areas import open_areas
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Scenario, StudyRecord, projects
 from lanewise_backend.work.anchoring import PLAN_FIELDS
+from lanewise_backend.work.bounds import read_bound
 from lanewise_backend.work.scenarios import is_scenario_anchored, read_plan, read_result
 from lanewise_backend.work.sensitivity import read_range
 
@@ -74,7 +75,7 @@ def download_bundle(study: StudyDep, session: SessionDep) -> Response:
 
 def _open_dossier(session: Session, study: StudyRecord, scenario: Scenario) -> Dossier:
     extents = select(projects.c.project, projects.c.extent).where(projects.c.study_id == study.id)
-    ranged = read_range(scenario, study)
+    ranged, bounded = read_range(scenario, study), read_bound(scenario, study)["result"]
     return Dossier(
         open_study(session, study, scenario.settings),
         read_plan(scenario),
@@ -84,7 +85,7 @@ def _open_dossier(session: Session, study: StudyRecord, scenario: Scenario) -> D
         anchored=is_scenario_anchored(scenario, study),
         unmatched=list_unmatched(scenario.result, *PLAN_FIELDS),
         optimize=scenario.optimize,
-        result=read_result(scenario) or {},
+        result=(read_result(scenario) or {}) | ({"bound": bounded["bound"]} if bounded else {}),
         phases=scenario.analyses.get("phases"),
         no_regret=scenario.analyses.get("no_regret"),
         sensitivity=None if ranged["out_of_date"] else ranged["result"],
