@@ -56,6 +56,11 @@ def write_rise(percent: float) -> str:
     return f"{percent:+,.{int(abs(percent) < 100)}f}%"
 
 
+def write_share(share: float) -> str:
+    """Write a share from 0 to 1 as "12%", or as "0.4%" if it is small."""
+    return round_shares(share, share)[0]
+
+
 def round_aloud(amount: float, digits: int = 2) -> str:
     """Write 12,345 as "12,000" and 0.374 as "0.37"."""
     return write_amount(_round_digits(amount, digits))

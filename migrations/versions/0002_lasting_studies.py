@@ -41,6 +41,7 @@ FACT_TABLES: dict[str, dict[Any, str]] = {
         sa.Text: "destination kind node name source geometry",
         sa.Double: "access_minutes",
     },
+    "collisions": {sa.Text: "severity", sa.Double: "year lon lat", sa.Integer: "cyclist"},
 }
 
 

@@ -47,6 +47,9 @@ class ImportFlags:
     ]
     trips: Annotated[File, _flag("FILE", "Origins and destinations, with or without counts.")]
     stations: Annotated[File, _flag("FILE", "The points that the ids in --trips stand for.")]
+    collisions: Annotated[
+        Paths, _flag("FILE", "A police file of crashes or of the people in them. Repeatable.")
+    ]
     name: Annotated[Text, _flag("TEXT", "The study's name.")]
     preview: Annotated[bool | None, Option("--preview", help="Show each file's columns and stop.")]
     column: Annotated[Texts, _flag("[FILE:]ROLE=COLUMN", "Correct a guess, as in jobs=EMP_2021.")]

@@ -34,6 +34,7 @@ def summarize(study: Study) -> dict[str, Any]:
         "total_cost": float(study.projects["cost"].sum()),
         "opportunities": list_opportunities(study.zones),
         "destinations": count_destinations(study),
+        "collisions": 0 if study.collisions is None else len(study.collisions),
         "bounds": [*places.min(axis=0).tolist(), *places.max(axis=0).tolist()],
         "km_by_stress": _measure_streets(study).round(3).tolist(),
         "km_by_gradient": measure_bands(study),

@@ -244,5 +244,5 @@ def _make_fact_table(name: str) -> Table:
 
 STUDY_TABLES = (
     *(nodes, links, projects, zones, trips),
-    *map(_make_fact_table, (*FACT_TABLES, "destinations")),
+    *map(_make_fact_table, (*FACT_TABLES, "destinations", "collisions")),
 )

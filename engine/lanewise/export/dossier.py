@@ -17,6 +17,7 @@ from lanewise.analysis.corridors import PlannedCorridor, list_corridors
 from lanewise.analysis.corridors.works import list_built, sum_up_works
 from lanewise.analysis.explain import is_estimated, list_contributions
 from lanewise.analysis.residents import count_residents
+from lanewise.analysis.safety import Safety, assess_safety
 from lanewise.export.fields import FIELDS
 from lanewise.proposals.anchors.documents import say_unmatched
 from lanewise.proposals.proposal import (
@@ -75,6 +76,11 @@ class Dossier:
     @cached_property
     def listed(self) -> list[PlannedCorridor]:
         return list_corridors(self.study, self.proposal)
+
+    @cached_property
+    def safety(self) -> Safety | None:
+        """None if the study has no collisions."""
+        return assess_safety(self.study, self.proposal)
 
     @property
     def worth(self) -> dict[str, str]:

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from lanewise.ingest.carrying import carry_trips, carry_zones, keep_starts
+from lanewise.ingest.collisions.step import add_collisions, read_police_files
 from lanewise.ingest.costs.pricing import apply_costing, choose_costing
 from lanewise.ingest.destinations.placing import list_kinds, place_destinations, read_own_places
 from lanewise.ingest.destinations.trips import check_trip_columns, place_trips
@@ -54,6 +55,7 @@ def build(inputs: Inputs, previous: Study | None, options: Options, step: OnStep
     if zones:
         choose_weights(zones.rows, inputs.zones, options, list_kinds(inputs, previous), Report())
         report.finish("zones")
+    police_files = read_police_files(inputs.collisions, options, report)
     own_places = read_own_places(inputs, report)
     if inputs.trips:
         check_trip_columns(inputs.trips)
@@ -120,6 +122,11 @@ def build(inputs: Inputs, previous: Study | None, options: Options, step: OnStep
     if inputs.trips:
         study = place_trips(study, inputs.trips, inputs.stations, options, report)
         report.finish("trips")
+    kept = _keep_for_updates(draft, options, is_own_list=is_own_list)
+    settings = replace(study.settings, extra={**study.settings.extra, "import": kept})
+    study = replace(study, settings=settings, collisions=previous.collisions if previous else None)
+    if police_files:
+        study = add_collisions(study, police_files, report)
     if previous:
         keep_report(previous, inputs, report)
     summarise_study(study, report)
@@ -129,8 +136,7 @@ def build(inputs: Inputs, previous: Study | None, options: Options, step: OnStep
         "credits": list(dict.fromkeys(report.credits)),
         "import_report": report.to_json(),
     }
-    extra["import"] = _keep_for_updates(draft, options, is_own_list=is_own_list)
-    extra["import"]["last_project"] = max(map(find_last_id, filter(None, (study, previous))))
+    kept["last_project"] = max(map(find_last_id, filter(None, (study, previous))))
     name = options.name or (previous.settings.name if previous else _make_name(inputs))
     settings = replace(study.settings, name=name, extra={**study.settings.extra, **extra})
     return build_study(settings, **list_tables(study))

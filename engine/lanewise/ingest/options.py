@@ -15,9 +15,9 @@ FilePath = str | PathLike[str]
 Source = Any  # a FilePath, a GeoDataFrame or a DataFrame; for the streets, also an OSMnx graph
 INPUTS = (
     *("streets", "zones", "boundary", "signals", "projects", "traffic", "bikeways"),
-    *("elevation", "destinations", "trips", "stations"),
+    *("elevation", "destinations", "trips", "stations", "collisions"),
 )
-SEVERAL = ("zones", "traffic", "elevation")  # the inputs that take a list of files
+SEVERAL = ("zones", "traffic", "elevation", "collisions")  # these take a list of files
 CHOICES: dict[str, tuple[str | None, ...]] = {
     "decimal": (None, ".", ","),
     "speed_unit": (None, "km/h", "mph"),
@@ -52,6 +52,7 @@ class Files:
     destinations: Mapping[str, Sequence[Source]] = field(default_factory=dict)  # by kind
     trips: Source | None = None
     stations: Source | None = None
+    collisions: Sequence[Source] = ()
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> Self:

@@ -31,6 +31,7 @@ def import_study(
     destinations: Mapping[str, Source | Sequence[Source]] | None = None,
     trips: Source | None = None,
     stations: Source | None = None,
+    collisions: Source | Sequence[Source] = (),
     progress: OnStep | None = None,
     **options: Any,
 ) -> Study:
@@ -57,12 +58,14 @@ def import_study(
         trips: A table of origins and destinations, by zone, station or coordinates, with or
             without counts. Default: none, so all pairs of zones count.
         stations: The points that the trips' ids stand for, or a GBFS feed. Default: the zones.
+        collisions: A police file, with a row for each crash or each person. In a list, tables of
+            people are joined by the crash's id. Default: none.
         progress: Called with each step's name and the fraction done. Default: a bar in Jupyter.
         **options: Any of those below. `columns`, `crs` and `layers` are keyed by an input, such as
             "zones", or by a file's name.
         name: The study's name. Default: from the street file's.
         columns: Which column has a role, as in `{"zones": {"jobs": "EMP"}}`. Default: guessed.
-        meanings: What the streets' codes mean, as in `{"road_class": {"A": "primary"}}`. Default:
+        meanings: What a file's codes mean, as in `{"road_class": {"A": "primary"}}`. Default:
             guessed.
         crs: Coordinate systems, as in `{"zones": "EPSG:27700"}`. A lone one is for inputs that
             state none. Default: each input's own.

@@ -10,6 +10,9 @@ import shapely
 from lanewise.errors import StudyError
 from lanewise.ingest.agency.findings import say_taken
 from lanewise.ingest.agency.reading import read_layer, start_decoder
+from lanewise.ingest.collisions import reading as collisions
+from lanewise.ingest.collisions.placing import list_coordinates
+from lanewise.ingest.collisions.step import say_unplaced
 from lanewise.ingest.destinations.feeds import is_timetable
 from lanewise.ingest.destinations.kinds import guess_kind
 from lanewise.ingest.destinations.trips import check_trip_columns
@@ -25,6 +28,7 @@ from lanewise.ingest.osm.elements import Node, Way
 from lanewise.ingest.osm.scanning import scan
 from lanewise.ingest.report import Report
 from lanewise.rating.criteria import load_criteria
+from lanewise.study.collisions import say_record
 
 SAMPLE_ROWS = 5
 CELL_LETTERS = 60
@@ -74,6 +78,8 @@ def preview_file(path: FilePath, role: str, options: Options) -> Preview:
             preview.kind = "OpenStreetMap"
         else:
             _describe_table(preview, layer)
+            if role == "collisions":
+                return _describe_collisions(preview, layer, options)
             _describe_shapes(preview, layer)
             if role == "streets":
                 rows = read_rows(layer, options, load_criteria(options.criteria), Report())
@@ -90,6 +96,33 @@ def preview_file(path: FilePath, role: str, options: Options) -> Preview:
                 preview.notes += report.warnings + report.notes
     except StudyError as error:
         preview.problem = str(error)
+    return preview
+
+
+def _describe_collisions(preview: Preview, layer: Layer, options: Options) -> Preview:
+    """Which of them lie in the city, and in what unstated system, only the import can tell."""
+    decoder = collisions.start_decoder(layer, options, report := Report())
+    preview.questions = decoder.questions
+    rows, places = collisions.read_rows(decoder), list_coordinates(layer, options)
+    if not places and "id" not in layer.roles:
+        raise StudyError(say_unplaced(layer))
+    if not places:
+        preview.notes.append("It has no places, so add the file of crashes that has them.")
+    elif crs := places[0].crs:
+        preview.kind, preview.crs = "points", parse_crs(crs, layer.file).name
+    else:
+        preview.kind = "points"
+        preview.notes.append(
+            "It does not say what coordinate system it is in. Give its EPSG code, or the import "
+            "will look for one that lays it on the streets."
+        )
+    lon, lat = places[0].xy.T if places else (np.nan, np.nan)
+    found = collisions.group_rows(rows.assign(lon=lon, lat=lat), rows[:0])
+    if len(own := found[found["cyclist"] != 0]):
+        preview.notes.append(say_record(own.assign(cyclist=own["cyclist"] == 1)))
+    else:
+        preview.notes.append("No collision in it was found to involve a cyclist.")
+    preview.notes += report.warnings
     return preview
 
 

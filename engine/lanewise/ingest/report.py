@@ -80,7 +80,7 @@ class Report:
             "matched": [
                 s
                 for s, part in zip(self.summary, self.parts["summary"], strict=False)
-                if part in ("agency", "heights")
+                if part in ("agency", "heights", "collisions")
             ],
             "notes": self.notes,
             "figures": self.figures,

@@ -64,9 +64,9 @@ def report_unplaced(study: Study, report: Report) -> None:
 
 def refresh_report(study: Study, begun: Report | None = None) -> Study:
     """Return the study with the totals in its report, if it has one, as its tables are now."""
-    if not read_report(study).figures:
-        return study
     report = begun or Report()
+    if not read_report(study).figures and "collisions" not in report.finished:
+        return study
     summarise_streets(read_network(study, map_streets(study).plane, np.zeros(0, object)), report)
     report.finish("totals")
     keep_report(study, NO_INPUTS, report)

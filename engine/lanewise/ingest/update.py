@@ -1,11 +1,13 @@
 """Bringing a study up to date, with all that its planners have added to it kept."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lanewise.errors import StudyError
 from lanewise.ingest.building import KEPT_OPTIONS, OnStep, build
 from lanewise.ingest.carrying import settle
+from lanewise.ingest.collisions.step import add_collisions, read_police_files
 from lanewise.ingest.costs.pricing import apply_costing, choose_costing
 from lanewise.ingest.drafting import RATING_OPTIONS, read_kept
 from lanewise.ingest.files.archives import make_scratch
@@ -27,6 +29,7 @@ from lanewise.study import Study
 from lanewise.study.cells import list_ids
 
 SMALL_OPTIONS = {"name", "opportunity", "ratings", "costs"}  # they need none of the import's steps
+READING_OPTIONS = {"columns", "meanings", "crs", "layers", "encoding", "decimal"}
 
 
 def choose_buffer(metres: float | None, extra: Mapping[str, Any]) -> float:
@@ -52,6 +55,7 @@ def update_study(
     destinations: Mapping[str, Source | Sequence[Source]] | None = None,
     trips: Source | None = None,
     stations: Source | None = None,
+    collisions: Source | Sequence[Source] = (),
     built: Iterable[str] = (),
     undo: Iterable[str] = (),
     author: str = "",
@@ -78,6 +82,7 @@ def update_study(
         destinations: New places by kind, in place of those of that kind. Default: the study's.
         trips: New trips, as for `import_study`. Default: the study's.
         stations: The points that the new trips' ids stand for. Default: the zones.
+        collisions: Police files, as for `import_study`, in place of all. Default: the study's.
         built: The ids of projects that now exist. They join today's network. Default: none.
         undo: The ids of corrections to take back, from `study.corrections`. Default: none.
         author: Who marks the projects as built or sets the `ratings`. Default: nobody.
@@ -106,7 +111,9 @@ def update_study(
     if not is_new:
         for street, lts in chosen.ratings.items():
             updated = correct(updated, {"lts": lts}, street=street, author=author, note=note)
-    if files.list_paths() or set(options) - SMALL_OPTIONS:
+    # Collisions change no street, so they alone need none of the import's steps either.
+    small = SMALL_OPTIONS | (READING_OPTIONS if files.collisions else set())
+    if replace(files, collisions=()).list_paths() or set(options) - small:
         step = progress or (lambda stage, fraction: None)
         with make_scratch() as scratch:
             step("Opening the files", 0)
@@ -116,6 +123,11 @@ def update_study(
         if "costs" in options:
             costing = choose_costing(chosen, updated)
             updated = apply_costing(updated, costing, updated, chosen, report)
+        if files.collisions:
+            with make_scratch() as scratch:
+                layers = open_inputs(files, chosen, scratch).collisions
+            report.finish("costs")
+            updated = add_collisions(updated, read_police_files(layers, chosen, report), report)
         updated = refresh_report(updated, report)
         updated = updated.with_settings(name=chosen.name, opportunity=chosen.opportunity)
     if is_new and chosen.ratings:  # they are the last corrections

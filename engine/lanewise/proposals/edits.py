@@ -11,7 +11,7 @@
 - A `cost` edit gives a project another price, which is paid if the project is chosen.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import isfinite
 from typing import Any
@@ -36,6 +36,7 @@ from lanewise.rating.hills import find_flat_minutes, has_heights, time_new_path
 from lanewise.rating.riders import find_rider
 from lanewise.study import Study
 from lanewise.study.cache import remember
+from lanewise.study.collisions import EDITED, flag_edited, flag_treated
 from lanewise.study.street_map import (
     Point,
     map_streets,
@@ -201,8 +202,21 @@ def _apply_edits(study: Study, edits: tuple[Edit, ...]) -> Edited:
         links[texts] = links[texts].fillna("")
     nodes, projects = study.nodes.assign(signal=signal), study.projects.assign(cost=costs)
     edited = replace(study, nodes=nodes, links=links, projects=projects)
+    if (collisions := study.collisions) is not None:  # the edited streets no longer show it
+        is_calm = (lts > 0) & (lts <= study.settings.max_lts)
+        treated = flag_treated(study, is_calm, signal == 1) | flag_edited(collisions)
+        edited = replace(edited, collisions=collisions.assign(**{EDITED: treated}))
     inherit_ceiling(edited, study)
     return Edited(edited, edits, tuple(applied))
+
+
+def flag_edit_treats(study: Study, edits: Iterable[Applied]) -> np.ndarray:
+    """Flag the study's collisions at which these edits change a stressful link or a crossing."""
+    links, nodes = np.zeros(len(study.links), bool), np.zeros(len(study.nodes), bool)
+    for applied in edits:
+        if applied.kind != "path":
+            links[list(applied.links)] = nodes[list(applied.nodes)] = True
+    return flag_treated(study, links, nodes)
 
 
 def _holds_numbers(links: pd.DataFrame, column: str) -> bool:

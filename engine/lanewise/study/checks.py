@@ -9,7 +9,7 @@ import shapely
 
 from lanewise.errors import StudyError
 from lanewise.study.cells import NO, ROUNDED_ID, YES, loosen_id
-from lanewise.study.columns import AMOUNT, COLUMNS, FACT_TABLES, Column
+from lanewise.study.columns import AMOUNT, COLUMNS, FACT_TABLES, Column, name_file
 from lanewise.words import write_count
 
 FLOATED_ID = re.compile(r"\d+[.,]0")  # whole numbers come back from pandas as 13.0, 14.0, ...
@@ -26,8 +26,8 @@ def check_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     for name, columns in COLUMNS.items():
         if name not in tables:
             continue
-        file, table = f"{name}.csv", tables[name]
-        if table.empty and name not in ("projects", "destinations", *FACT_TABLES):
+        file, table = f"{name_file(name)}.csv", tables[name]
+        if table.empty and name not in ("projects", "destinations", "collisions", *FACT_TABLES):
             raise StudyError(f"{file} has no rows. Add at least one below the header.")
         typed = dict(table.items())
         for field, column in columns.items():

@@ -22,7 +22,13 @@ NODE_FACTS = ("control", "crossing_lts")
 # What is to be built is corrected like a fact. A junction's choice is its `treatment` column.
 STREET_CHOICES, CROSSING_CHOICE = ("treatment", "ruled_out"), "crossing_treatment"
 NODE_CORRECTIONS = (*NODE_FACTS, CROSSING_CHOICE)
+SEVERITIES = ("fatal", "serious", "minor", "unknown", "none")  # of a collision, the worst first
 FACT_TABLES = ("link_facts", "node_facts", "corrections", "observations")  # format 2 has all four
+
+
+def name_file(table: str) -> str:
+    """Return the stem of a table's file. A planner's own collisions.csv must be left alone."""
+    return "rider_collisions" if table == "collisions" else table
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,13 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "name": TEXT,
         "source": TEXT,
         "geometry": SHAPE,
+    },
+    "collisions": {
+        "severity": Column("text", choices=SEVERITIES),
+        "year": Column("number", blank=nan, low=1900, high=2200),
+        "lon": Column("number", low=-180, high=180),
+        "lat": Column("number", low=-90, high=90),
+        "cyclist": FLAG,  # 0 if the police file did not say who was involved
     },
     "link_facts": {
         "link": Column("id"),

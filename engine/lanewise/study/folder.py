@@ -15,7 +15,7 @@ import pandas as pd
 
 from lanewise.errors import StudyError
 from lanewise.study.cells import PLAIN_NUMBER, loosen_name, spell_number
-from lanewise.study.columns import COLUMNS, FACT_TABLES
+from lanewise.study.columns import COLUMNS, FACT_TABLES, name_file
 from lanewise.study.model import Study, build_study, list_tables, make_empty_table
 from lanewise.study.settings import OPTIONAL, Settings, write_settings
 from lanewise.study.tables import read_table
@@ -58,8 +58,8 @@ def load(folder: str | PathLike[str]) -> Study:
     for name in COLUMNS:
         if name in (*FACT_TABLES, "destinations") and version == 1:
             continue
-        found = _find_file(path, name, TABLE_SUFFIXES)
-        if name == "destinations" and found is None:
+        found = _find_file(path, name_file(name), TABLE_SUFFIXES)
+        if name in ("destinations", "collisions") and found is None:
             continue
         if name == "trips" and (found is None or (path / PENDING / NO_TRIPS).exists()):
             continue
@@ -84,7 +84,8 @@ def save(study: Study, folder: str | PathLike[str]) -> None:
     with writing("The study", path):
         draft.mkdir(parents=True)
         try:
-            _write_files(study, draft)
+            had_collisions = exists and _find_file(path, name_file("collisions"), TABLE_SUFFIXES)
+            _write_files(study, draft, ["collisions"] if had_collisions else [])
             if exists:
                 if study.trips is None:
                     (draft / NO_TRIPS).touch()
@@ -95,7 +96,7 @@ def save(study: Study, folder: str | PathLike[str]) -> None:
         _finish_save(path)
 
 
-def _write_files(study: Study, folder: Path) -> None:
+def _write_files(study: Study, folder: Path, stale: list[str]) -> None:
     settings = write_settings(study.settings)
     if chosen := {key: settings.pop(key) for key in OPTIONAL if key in settings}:
         settings[CHOICES] = chosen
@@ -103,14 +104,14 @@ def _write_files(study: Study, folder: Path) -> None:
     version = 1 if study.link_facts is None else 2
     text = json.dumps({"format": version, **settings, **extra}, indent=2, ensure_ascii=False)
     (folder / "study.json").write_text(text + "\n", encoding="utf-8", newline="\n")
-    # With no destinations the file is empty, so that those of an earlier save do not stay.
-    blank = {"destinations": make_empty_table("destinations")} if version == 2 else {}
+    # The file of a table that the study lacks is emptied, so that an earlier save's rows go.
+    blank = {name: make_empty_table(name) for name in stale + ["destinations"] * (version == 2)}
     for name, table in (blank | list_tables(study)).items():
         columns = [
             [_guard(str(field)), *map(_guard, cells.astype("str").fillna("").tolist())]
             for field, cells in table.items()
         ]
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+        with (folder / f"{name_file(name)}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(zip(*columns, strict=True))
     for written in folder.iterdir():
         with written.open("ab") as stored:

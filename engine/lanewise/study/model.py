@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 VARIANTS_KEPT = 2
+EXTRA_TABLES = ("destinations", "collisions")  # with no rows, a study does not have them
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class Study:
         observations: What an agency's files say, by place. Default: none.
         destinations: Schools, parks and other places, with a row for each node at which one is
             reached. Default: none.
+        collisions: The severity, year and place of each collision that involved a cyclist.
+            Default: none.
     """
 
     settings: Settings
@@ -68,6 +71,7 @@ class Study:
     corrections: pd.DataFrame | None = None
     observations: pd.DataFrame | None = None
     destinations: pd.DataFrame | None = None
+    collisions: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return (
@@ -155,7 +159,7 @@ class Study:
 
 def list_tables(study: Study) -> dict[str, pd.DataFrame]:
     """Return the tables that a study has, by name."""
-    names = ("nodes", "links", "projects", "zones", "trips", *FACT_TABLES, "destinations")
+    names = ("nodes", "links", "projects", "zones", "trips", *FACT_TABLES, *EXTRA_TABLES)
     return {name: table for name in names if (table := getattr(study, name)) is not None}
 
 
@@ -186,8 +190,7 @@ def build_study(
     """
     tables = {"nodes": nodes, "links": links, "projects": projects, "zones": zones, **fact_tables}
     checked = check_tables(tables if trips is None else {**tables, "trips": trips})
-    if "destinations" in checked and checked["destinations"].empty:
-        del checked["destinations"]
+    checked = {key: rows for key, rows in checked.items() if len(rows) or key not in EXTRA_TABLES}
     study = Study(settings, **{name: rows.reset_index(drop=True) for name, rows in checked.items()})
     check_weights(study)
     return study

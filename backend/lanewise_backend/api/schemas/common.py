@@ -117,6 +117,7 @@ class StudyOut(Output):
     destinations: dict[str, int] = Field(
         {}, description="How many places of each kind it has. A kind can be the opportunity too."
     )
+    collisions: int = Field(0, description="How many police records of collisions it has.")
     bounds: tuple[float, float, float, float] = Field(description="West, south, east, north.")
     km_by_stress: list[float] = Field(description="Length of the streets at LTS 0, 1, 2, 3 and 4.")
     km_by_gradient: list[float] | None = Field(

@@ -21,6 +21,7 @@ InputName = Literal[
     "destinations",
     "trips",
     "stations",
+    "collisions",
 ]
 BY_FILE = "Keyed by an input, such as `zones`, or by a file's name."
 
@@ -100,6 +101,9 @@ class ImportIn(Input):
     )
     trips: UploadId | None = Field(None, description="A table of origins and destinations.")
     stations: UploadId | None = Field(None, description="The points that its ids stand for.")
+    collisions: list[UploadId] = Field(
+        default_factory=list, max_length=30, description="Police files of crashes or of people."
+    )
     options: ImportOptionsIn = Field(default_factory=lambda: ImportOptionsIn.model_validate({}))
 
 
@@ -212,6 +216,7 @@ class ImportFiguresOut(Output):
     far_zones: list[str] = Field(description="The ids of up to 5,000 zones with no street near.")
     left_out: dict[str, float] = Field(description="Population and jobs.")
     destinations: dict[str, int] = Field({}, description="The places of each kind.")
+    collisions: dict[str, int] = Field({}, description="The `total`, and those of each severity.")
 
 
 class MarkOut(Output):
@@ -236,7 +241,7 @@ class ImportReportOut(Output):
     )
     summary: list[str]
     matched: list[str] = Field(
-        default_factory=list, description="The part of `summary` on traffic, bikeways and heights."
+        default_factory=list, description="The part of `summary` on the agency's own files."
     )
     notes: list[str]
     dropped: list[DroppedOut]

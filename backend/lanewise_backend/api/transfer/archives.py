@@ -9,13 +9,14 @@ from typing import IO
 
 import lanewise
 from lanewise import Study, StudyError
+from lanewise.study.columns import name_file
 from lanewise.study.folder import TABLE_SUFFIXES
 from lanewise.writing import scratch_folder
 from lanewise_backend.config import MEGABYTE
 from lanewise_backend.errors import TooLargeError
 from lanewise_backend.store.tables import STUDY_TABLES
 
-STUDY_FILES = {"study.json", *(t.name + suffix for t in STUDY_TABLES for suffix in TABLE_SUFFIXES)}
+STUDY_FILES = {"study.json", *(name_file(t.name) + s for t in STUDY_TABLES for s in TABLE_SUFFIXES)}
 _NO_STUDY = (
     "The upload has no study.json. Send a zip of a study folder, or the folder's files: "
     "study.json, nodes.csv, links.csv, projects.csv and zones.csv."

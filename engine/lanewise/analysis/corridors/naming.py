@@ -41,9 +41,9 @@ def name_corridor(
     metres = rank_streets(streets, links)
     long = metres[metres >= min(LEAST_SHARE * metres.sum(), metres.max())]
     # Rhode Island Avenue NE and Rhode Island Avenue NW are one street.
-    distinct = {_drop_side(str(name)): str(name) for name in long.index[::-1]}
+    distinct = {drop_side(str(name)): str(name) for name in long.index[::-1]}
     main = [str(name) for name in long.index if name in distinct.values()][:MOST_STREETS]
-    is_named = [_drop_side(str(name)) in map(_drop_side, main) for name in metres.index]
+    is_named = [drop_side(str(name)) in map(drop_side, main) for name in metres.index]
     is_spread = metres[is_named].sum() < MOST_SHARE * metres.sum()
     main = main[:1] if is_spread else main or _find_shared(streets, nodes)
     places = streets.places[nodes]
@@ -83,11 +83,11 @@ def list_nearby(
     away = shapely.distance(streets.lines[links], point) - MAIN_ROAD_METRES * is_high[links]
     names = dict.fromkeys(streets.names[links[np.argsort(away, kind="stable")]])
     # Queen Street East does not say where Queen Street West ends.
-    taken = set(map(_drop_side, taken))
-    return [name for name in names if name and _drop_side(name) not in taken]
+    taken = set(map(drop_side, taken))
+    return [name for name in names if name and drop_side(name) not in taken]
 
 
-def _drop_side(name: str) -> str:
+def drop_side(name: str) -> str:
     return SIDE.sub("", shorten(name))
 
 

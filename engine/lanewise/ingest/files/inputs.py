@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer, OsmFile
-from lanewise.ingest.files.opening import open_frame, open_layer, open_table
+from lanewise.ingest.files.opening import open_frame, open_layer, open_people, open_table
 from lanewise.ingest.heights.rasters import Raster, open_rasters
 from lanewise.ingest.options import INPUTS, Files, Options, Source, is_path
 from lanewise.ingest.osm.graph_tags import GRAPH_NAME
@@ -27,6 +27,7 @@ class Inputs:
     destinations: Sequence[tuple[str, Layer]] = ()  # each with its kind
     trips: Layer | None = None
     stations: Layer | None = None
+    collisions: Sequence[Layer] = ()  # their own step reports on them, so `layers` leaves them out
 
     @property
     def layers(self) -> list[Layer]:
@@ -71,7 +72,10 @@ def open_inputs(files: Files, options: Options, scratch: Path) -> Inputs:
     kinds = [kind for kind, sources in files.destinations.items() for _ in sources]
     places = zip(kinds, (layer for layer in layers if layer.input == "destinations"), strict=True)
     trips, stations = by_input.get("trips"), by_input.get("stations")
-    inputs = replace(inputs, elevation=rasters)
+    police = [layer for layer in layers if layer.input == "collisions"]
+    for source, layer in zip(files.collisions, list(police), strict=True):
+        police += open_people(source, layer, options, scratch)
+    inputs = replace(inputs, elevation=rasters, collisions=police)
     return replace(inputs, destinations=list(places), trips=trips, stations=stations)
 
 

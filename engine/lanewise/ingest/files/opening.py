@@ -39,6 +39,7 @@ SHAPE_WANTED = {
     "destinations": ["Polygon|Surface|Point"],
     "trips": ["Line|Curve"],
     "stations": ["Polygon|Surface|Point"],
+    "collisions": ["Point"],
 }
 LAYER_NAMES = {
     "streets": r"streets?|roads?|(street|road)?.?cent(er|re)lines?",
@@ -51,7 +52,9 @@ LAYER_NAMES = {
     "destinations": r"destinations?|places?",
     "trips": r"trips?|flows?|od",
     "stations": r"stations?|stops?|centroids?",
+    "collisions": r"(.*[\W_])?(crash(es)?|collisions?|accidents?)([\W_]+\d+)*",
 }
+PEOPLE_TABLE = r"(.*[\W_])?(persons?|people|casualty|casualties|victims?|parties)([\W_]+\d+)*"
 
 
 class Dataset(NamedTuple):
@@ -112,6 +115,21 @@ def open_table(path: FilePath, role: str, options: Options, scratch: Path) -> La
     if isinstance(layer, OsmFile):
         raise StudyError(f"{layer.file} is an OpenStreetMap file. Give it as the streets.")
     return layer
+
+
+def open_people(path: FilePath, crashes: Layer, options: Options, scratch: Path) -> list[Layer]:
+    """Open the tables of people that lie beside a table of crashes, in a zip or a workbook."""
+    if choose(options.layers, crashes.input, crashes.file) or "person" in crashes.roles:
+        return []
+    opened = []
+    for name in crashes.choices:
+        if re.fullmatch(PEOPLE_TABLE, name.split(".")[0], re.IGNORECASE):
+            own = replace(options, layers={crashes.file: name}, columns={})
+            layer = open_table(path, crashes.input, own, scratch)
+            table = replace(layer.table, file=name, notes=())
+            roles = assign_roles(table, crashes.input, options, needs_shapes=layer.shapes is None)
+            opened.append(replace(layer, table=table, roles=roles))
+    return opened
 
 
 def open_frame(frame: object, name: str, role: str, options: Options) -> Layer:
@@ -196,7 +214,8 @@ def _make_layer(
         table = replace(table, decimal=options.decimal, is_decimal_given=True)
     roles = assign_roles(table, role, options, needs_shapes=shapes is None)
     layer = Layer(role, table, roles, shapes, features.crs, choices)
-    if shapes is None:
+    # A police file's coordinates have gaps and come in several pairs, so its own step reads them.
+    if shapes is None and (role != "collisions" or "geometry" in roles):
         layer = _read_shapes(layer)
     if role == "zones" and (latest := keep_latest_year(layer)) is not layer:
         table = latest.table  # in one year's rows the ids no longer repeat, so guess again

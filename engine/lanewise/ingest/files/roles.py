@@ -4,6 +4,7 @@ import re
 
 from lanewise.errors import StudyError
 from lanewise.ingest.agency.roles import BIKEWAY_ROLES, TRAFFIC_ROLES, guess_agency_roles
+from lanewise.ingest.collisions.roles import COLLISION_ROLES, guess_collision_roles
 from lanewise.ingest.files.counts import rank_counts
 from lanewise.ingest.files.money import rank_costs
 from lanewise.ingest.layers.roles import STREET_ROLES, guess_street_roles
@@ -76,7 +77,8 @@ ROLES: dict[str, dict[str, list[str]]] = {
         "id": [r"(station|stop|zone)_?(id|code|no|number)|geo_?(code|id)|id|code", r".*(id|code)"]
     },
     "signals": {},
-    "traffic": {role: [] for role in TRAFFIC_ROLES},  # as are these two
+    "traffic": {role: [] for role in TRAFFIC_ROLES},  # as are these three
+    "collisions": {role: [] for role in COLLISION_ROLES},
     "bikeways": {role: [] for role in BIKEWAY_ROLES},
     "boundary": {
         "name": [
@@ -125,6 +127,8 @@ def assign_roles(
         roles |= guess_street_roles(table, {**given, **roles})
     elif role in ("traffic", "bikeways"):
         roles |= guess_agency_roles(table, role, {**given, **roles})
+    elif role == "collisions":
+        roles |= guess_collision_roles(table, {**given, **roles})
     if "lon" in given or "lat" in given:
         roles.pop("geometry", None)
     return roles
@@ -142,7 +146,7 @@ def _read_choices(table: Table, role: str, options: Options) -> dict[str, str]:
         found = column if column in table.rows or not column else columns.get(loosen_name(column))
         if found is not None:
             chosen[key] = found
-        elif key in own or role != "zones":  # it may be in another of the zones' files
+        elif key in own or role not in ("zones", "collisions"):  # it may be in another file
             raise refuse_column(column, [table])
     return chosen
 

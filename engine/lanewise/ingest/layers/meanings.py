@@ -11,12 +11,14 @@ import pandas as pd
 
 from lanewise.errors import StudyError
 from lanewise.ingest.agency import words
+from lanewise.ingest.collisions.words import ROAD_USERS, read_road_users, read_severities
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.layers import classes, codes, directions
 from lanewise.ingest.layers.cells import Counts, count_cells
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.study.cells import loosen_id
+from lanewise.study.columns import SEVERITIES
 from lanewise.words import write_count
 
 ANY_OTHER = "*"
@@ -42,8 +44,12 @@ VOCABULARIES = {
     "status": Vocabulary(codes.read_statuses, codes.STATUSES, "status", 1),
     "bikeway": Vocabulary(words.read_bikeways, (*words.BIKEWAYS,), "type of bikeway", 0.1),
     "control": Vocabulary(words.read_controls, words.CONTROLS, "junction control", 0.1),
+    "severity": Vocabulary(read_severities, SEVERITIES, "severity", 0.1),
+    "injury": Vocabulary(read_severities, SEVERITIES, "injury", 0.1),
+    "cyclist": Vocabulary(read_road_users, ROAD_USERS, "road user", 0.1),
+    "person": Vocabulary(read_road_users, ROAD_USERS, "road user", 0.1),
 }
-NOT_OF_STREETS = ("bikeway", "control")
+NOT_OF_STREETS = ("bikeway", "control", "severity", "injury", "cyclist", "person")
 SHARED = {"lts_backward": "lts", "crossing": "lts", "crossing_backward": "lts"}
 SHARED |= {"facility_backward": "facility", "road_type": "road_class"}
 SHARED |= {"bikeway_backward": "bikeway"}

@@ -41,7 +41,9 @@ def flatten(study: Study) -> Study:
     if "access_minutes" in zones or wiring.zone_minutes.any():
         zones["access_minutes"] = wiring.zone_minutes
     settings = replace(study.settings, extra=extra)
-    return Study(settings, nodes, links, study.projects, zones, study.trips)
+    return Study(
+        settings, nodes, links, study.projects, zones, study.trips, collisions=study.collisions
+    )
 
 
 def _make_zones_of_places(study: Study) -> Study:
