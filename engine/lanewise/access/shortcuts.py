@@ -37,7 +37,7 @@ def _shorten(network: Network) -> Network:
     arcs = _keep_shortest(tail, head, network.minutes[calm])
     rng = np.random.default_rng(0)
     for _ in range(ROUNDS):
-        arcs = _contract(arcs, _choose_independent(arcs, removable, rng))
+        arcs = _contract(arcs, choose_independent(arcs, removable, rng))
 
     labels = (np.full(len(arcs[0]), label, np.int32) for label in (NO_PROJECT, NO_LINK))
     fields = ("tail", "head", "minutes", "project", "link")
@@ -59,7 +59,7 @@ def _shorten(network: Network) -> Network:
     )
 
 
-def _choose_independent(arcs: Arcs, removable: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def choose_independent(arcs: Arcs, removable: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Flag an independent set of removable nodes, preferring those that need few shortcuts."""
     tail, head, _ = arcs
     nodes = len(removable)

@@ -35,7 +35,7 @@ class Demand(Protocol):
     destinations: np.ndarray
 
     def count(self, origins: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return trips away from home, and trips back home, by origin and by end."""
+        """Return trips away from home, and trips back home, by end and by origin."""
 
 
 class ListedDemand:
@@ -52,11 +52,11 @@ class ListedDemand:
         self.destinations = np.unique(end[self._weight > 0])
 
     def count(self, origins: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        out = np.zeros((len(origins), len(ends)), np.float32)
-        for column, end in enumerate(ends.tolist()):
+        out = np.zeros((len(ends), len(origins)), np.float32)
+        for at, end in enumerate(ends.tolist()):
             rows = self._by_end[end]
             by_zone = np.bincount(self._origin[rows], self._weight[rows], self._zone_count)
-            out[:, column] = by_zone[origins]
+            out[at] = by_zone[origins]
         return out, np.zeros_like(out)
 
 
@@ -81,16 +81,16 @@ class SpreadDemand:
         self.destinations = np.flatnonzero((pull > 0) | (rate > 0))
 
     def count(self, origins: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        near, is_place = self._decay(origins, ends), ends >= self._zone_count
+        near, is_place = self._decay(ends, origins), ends >= self._zone_count
         pull = np.where(is_place, 2 * self._pull[ends], self._pull[ends])
-        out = near * pull * self._rate[origins, None]
-        return out, near * self._rate[ends] * self._pull[origins, None]
+        out = near * pull[:, None] * self._rate[origins]
+        return out, near * self._rate[ends, None] * self._pull[origins]
 
-    def _decay(self, origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        east, north = self._x[origins, None] - self._x[ends], self._y[origins, None] - self._y[ends]
+    def _decay(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        east, north = self._x[rows, None] - self._x[columns], self._y[rows, None] - self._y[columns]
         # The floor keeps a remote zone's weights within 32-bit floats.
         near = np.exp(-np.minimum(np.sqrt(east * east + north * north), 40))
-        near[origins[:, None] == ends] = 0
+        near[rows[:, None] == columns] = 0
         return near
 
 

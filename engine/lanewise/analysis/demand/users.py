@@ -104,7 +104,7 @@ def _list_links(study: Study, projects: Sequence[str]) -> np.ndarray:
 def _find_users(
     study: Study, proposal: Proposal, groups: list[np.ndarray], options: DemandOptions
 ) -> list[Users]:
-    assigned = assign_trips(study, proposal, groups)
+    assigned = assign_trips(study, proposal, groups, by_home=True)
     scale = fit_scale(study, assigned, options)
     twin = map_streets(lay_out(study, proposal)[0].study).twin
     today, planned = (
