@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -15,13 +14,15 @@ import pandas as pd
 import shapely
 
 from lanewise.export.dossier import Dossier
+from lanewise.export.workbook.appraisal import add_appraisal
+from lanewise.export.workbook.book import CONTROLS, Book
+from lanewise.export.workbook.toolkits import add_toolkit_inputs
 from lanewise.geometry import split_parts
 from lanewise.proposals.plan_files import write_proposal
 from lanewise.study.cells import PLAIN_NUMBER
 from lanewise.study.folder import FORMULA
 from lanewise.writing import refuse_write, scratch_folder
 
-CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # which XML and GDAL refuse
 SHAPEFILE_BYTES = 254
 RING_DEGREES = 1e-4  # about 10 m: a layer of lines cannot hold a crossing as a point
 
@@ -57,28 +58,14 @@ def write_csv(dossier: Dossier) -> bytes:
 
 
 def write_workbook(dossier: Dossier) -> bytes:
-    return encode_workbook(dossier.list_tables())
+    book = _start_workbook(dossier.list_tables())
+    add_appraisal(book, dossier.appraisal)
+    add_toolkit_inputs(book, dossier)
+    return book.save()
 
 
 def encode_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for name, table in tables.items():
-        sheet = book.create_sheet(name)
-        for row in _list_rows(table):
-            sheet.append(row)
-        for column in sheet.iter_cols():
-            texts = [cell for cell in column if isinstance(cell.value, str)]
-            for cell in texts:  # never a formula, even once someone edits the cell
-                cell.data_type, cell.quotePrefix = "s", bool(FORMULA.match(cell.value))
-            column[0].font = Font(bold=True)
-            width = min(70, max(12, *(len(cell.value) + 2 for cell in texts)))
-            sheet.column_dimensions[column[0].column_letter].width = width
-        sheet.freeze_panes = "A2"
-    return _save_workbook(book)
+    return _start_workbook(tables).save()
 
 
 def write_geopackage(dossier: Dossier) -> bytes:
@@ -113,23 +100,11 @@ def _describe_plan(dossier: Dossier) -> dict[str, Any]:
     return {"warnings": dossier.changes, **plan} if dossier.changes else plan
 
 
-def _save_workbook(book: Any) -> bytes:
-    """In memory: `book.save` writes each sheet to a temporary file, and leaves it if that fails."""
-    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
-    from openpyxl.worksheet._writer import WorksheetWriter
-    from openpyxl.writer.excel import ExcelWriter
-
-    class Writer(ExcelWriter):
-        def write_worksheet(self, sheet: Any) -> None:
-            writer = WorksheetWriter(sheet, io.BytesIO())
-            writer.write()
-            sheet._drawing, sheet._rels = SpreadsheetDrawing(), writer._rels
-            archive.writestr(sheet.path[1:], writer.read())
-            self.manifest.append(sheet)
-
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        Writer(book, archive).save()
-    return file.getvalue()
+def _start_workbook(tables: Mapping[str, pd.DataFrame]) -> Book:
+    book = Book()
+    for name, table in tables.items():
+        book.add_table(name, _list_rows(table))
+    return book
 
 
 def _list_rows(table: pd.DataFrame) -> list[list[Any]]:

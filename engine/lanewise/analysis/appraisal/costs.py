@@ -1,9 +1,12 @@
 """What a plan costs in each case, and what it builds.
 
-The middle case pays the plan's stated cost. In a study with facts, the low case pays the 90th
-percentile of the draws that `lanewise sensitivity` makes by default, and the high case the 10th.
+In a study with facts, these are the costs that `lanewise sensitivity` draws by default: the low case
+pays the 90th percentile, the middle case the median, and the high case the 10th. A search favours
+streets that look cheap, so the median is often above the stated cost. With no facts, every case
+pays the stated cost.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +14,12 @@ import pandas as pd
 
 from lanewise.access.network import has_one_budget
 from lanewise.analysis.appraisal.sums import CASES
-from lanewise.analysis.corridors.works import list_built
 from lanewise.analysis.uncertainty.building import PlanBuilder
 from lanewise.analysis.uncertainty.ranges import RangeOptions, find_range
+from lanewise.compiled import map_threads
 from lanewise.proposals.proposal import Proposal, ProposalScore, lay_out
 from lanewise.rating.draws import model_unknowns
-from lanewise.rating.facts import read_rules
+from lanewise.rating.facts import has_facts, read_rules
 from lanewise.rating.works.describing import list_works
 from lanewise.study import Study
 from lanewise.study.cache import remember
@@ -32,12 +35,13 @@ class Bill(NamedTuple):
     signals: int
 
 
-def draw_up_bills(study: Study, scored: ProposalScore, *, is_priced: bool) -> dict[str, Bill]:
+def draw_up_bills(
+    study: Study, scored: ProposalScore, drawn: Mapping[str, float] | None, *, is_priced: bool
+) -> dict[str, Bill]:
     """By case. Unless the study `is_priced` in money, works are counted in lane-km."""
     costs = dict.fromkeys(CASES, scored.cost)
-    if scored.cost > 0 and read_rules(study).crossings != "given":
-        drawn = _draw_costs(study, scored.proposal)
-        costs |= {"low": max(drawn["high"], scored.cost), "high": min(drawn["low"], scored.cost)}
+    if drawn:
+        costs = {case: drawn[end] for case, end in zip(CASES, reversed(CASES), strict=True)}
     signals = 0 if has_one_budget(study) else len(scored.due.signals)
     if is_priced:
         book = read_rules(study).load_book()
@@ -47,7 +51,7 @@ def draw_up_bills(study: Study, scored: ProposalScore, *, is_priced: bool) -> di
         return {case: Bill(0, 0, cost, signals) for case, cost in costs.items()}
     lane_km = float(list_streets(study, scored.proposal)["lane_km"].sum())
     return {
-        case: Bill(0, 0, lane_km * (cost / scored.cost if cost else 1), len(scored.due.signals))
+        case: Bill(0, 0, lane_km * (cost / scored.cost if scored.cost else 1), len(scored.due.signals))
         for case, cost in costs.items()
     }
 
@@ -70,7 +74,10 @@ def list_streets(study: Study, proposal: Proposal) -> pd.DataFrame:
 
 
 @remember(8)
-def _draw_costs(study: Study, proposal: Proposal) -> dict[str, float]:
+def draw_costs(study: Study, proposal: Proposal) -> dict[str, float] | None:
+    """Return the range of a plan's cost, without the scoring that takes most of a draw's time."""
+    if not has_facts(study) or proposal == Proposal():
+        return None
     options, unknowns = RangeOptions(), model_unknowns(study)
     builder = PlanBuilder(study, [proposal])
 
@@ -78,4 +85,4 @@ def _draw_costs(study: Study, proposal: Proposal) -> dict[str, float]:
         city = builder.rater.rate(unknowns.draw(options.seed, number))
         return builder.build(city, builder.pricer.price(city), builder.layouts[0]).cost
 
-    return find_range(np.array([price(number) for number in range(options.draws)]))
+    return find_range(np.array(map_threads(price, range(options.draws))))
