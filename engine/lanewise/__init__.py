@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from lanewise.ingest import import_study, update_study
     from lanewise.ingest.osm.graph_tags import keep_osmnx_tags
     from lanewise.learn import FEATURES, SAMPLERS
+    from lanewise.notebook.appraisal import Appraisal, appraise
     from lanewise.notebook.checks import answer_checks, save_checks
     from lanewise.notebook.comparison import Comparison, compare
     from lanewise.notebook.ranking import Ranking, rank
@@ -30,6 +31,7 @@ __all__ = [
     "FEATURES",
     "METHODS",
     "SAMPLERS",
+    "Appraisal",
     "Area",
     "Check",
     "Comparison",
@@ -49,6 +51,7 @@ __all__ = [
     "Study",
     "StudyError",
     "answer_checks",
+    "appraise",
     "compare",
     "correct",
     "find_blockers",

@@ -65,6 +65,7 @@ def upgrade() -> None:
         "studies", sa.Column("names_version", sa.Integer, nullable=False, server_default="0")
     )
     op.add_column("studies", sa.Column("names", sa.JSON))
+    op.add_column("studies", sa.Column("assumptions", sa.JSON))
     op.add_column("scenarios", sa.Column("adopted", sa.JSON))
     # Nothing says what earlier versions held, so any of them may have had other ids.
     op.execute("UPDATE studies SET ids_version = version")

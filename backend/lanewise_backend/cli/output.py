@@ -3,7 +3,7 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from textwrap import wrap
@@ -27,6 +27,18 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 def say(text: str = "", *, file: TextIO | None = None) -> None:
     """Text from users' files must not steer the terminal."""
     print("".join(letter if letter.isprintable() else " " for letter in text), file=file)
+
+
+def say_wrapped(text: str, *, indent: int = 0) -> None:
+    for line in wrap(text, 99 - indent, break_on_hyphens=False):
+        say(" " * indent + line)
+
+
+def say_table(rows: Sequence[Sequence[str]]) -> None:
+    """Each row is a label, then its figures."""
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    for label, *figures in rows:
+        say("  ".join([label.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]))
 
 
 def print_json(

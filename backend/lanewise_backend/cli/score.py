@@ -21,6 +21,16 @@ from lanewise_backend.cli.flags import add_flags, split_ids
 NO_ANCHORS = "has ids but no places. If the study was imported again, they may name other streets."
 
 
+def load_plan_aloud(study: lanewise.Study, path: Path | None) -> PlanFile:
+    """Load a plan, or an empty one, and say what of it could not be found in the study."""
+    file = load_plan(study, path) if path else PlanFile(Proposal(), {}, [], anchored=True)
+    if not file.anchored:
+        output.say(f"{path} {NO_ANCHORS}", file=sys.stderr)
+    for each in file.unmatched:
+        output.say(f"{each['name']} ({each['kind']}): {each['sentence']}", file=sys.stderr)
+    return file
+
+
 @add_flags(Choices)
 def score(
     study: Annotated[Path, typer.Argument(help="A study folder.")],
@@ -40,12 +50,8 @@ def score(
 ) -> None:
     """Score today's streets, or a plan, on all trips."""
     loaded, started = lanewise.load(study), monotonic()
-    file = load_plan(loaded, plan) if plan else PlanFile(Proposal(), {}, [], anchored=True)
+    file = load_plan_aloud(loaded, plan)
     saved, settings = file.proposal, file.settings
-    if not file.anchored:
-        output.say(f"{plan} {NO_ANCHORS}", file=sys.stderr)
-    for each in file.unmatched:
-        output.say(f"{each['name']} ({each['kind']}): {each['sentence']}", file=sys.stderr)
     loaded = apply_choices(loaded, Choices.read(choices), settings)
     proposal = replace(
         saved,

@@ -1,7 +1,6 @@
 """`lanewise sensitivity`."""
 
 import json
-import sys
 from dataclasses import replace
 from pathlib import Path
 from textwrap import wrap
@@ -17,14 +16,14 @@ from lanewise.analysis.uncertainty.ranges import PERCENTILES, RangeOptions
 from lanewise.analysis.uncertainty.sensitivity import analyse_sensitivity
 from lanewise.analysis.uncertainty.wording import WORTH
 from lanewise.export.field_sheets import choose_sheet_kind
-from lanewise.proposals.plan_files import PlanFile, load_plan
+from lanewise.proposals.plan_files import PlanFile
 from lanewise.proposals.proposal import Proposal
 from lanewise.study.choices import Choices
 from lanewise.words import write_amount, write_cost, write_count
 from lanewise_backend.cli import output
 from lanewise_backend.cli.flags import add_flags, split_ids
-from lanewise_backend.cli.output import say
-from lanewise_backend.cli.score import NO_ANCHORS
+from lanewise_backend.cli.output import say, say_table, say_wrapped
+from lanewise_backend.cli.score import load_plan_aloud
 
 
 @add_flags(RangeOptions, Choices)
@@ -93,16 +92,12 @@ def sensitivity(
 
 
 def _load_plans(study: lanewise.Study, paths: list[Path]) -> dict[str, PlanFile]:
-    files, stems = {}, [path.stem for path in paths]
-    for path in paths:
-        files[path.stem if stems.count(path.stem) == 1 else str(path)] = file = load_plan(
-            study, path
-        )
-        if not file.anchored:
-            say(f"{path} {NO_ANCHORS}", file=sys.stderr)
-        for each in file.unmatched:
-            say(f"{each['name']} ({each['kind']}): {each['sentence']}", file=sys.stderr)
-    return files or {"Plan": PlanFile(Proposal(), {}, [], anchored=True)}
+    stems = [path.stem for path in paths]
+    files = {
+        path.stem if stems.count(path.stem) == 1 else str(path): load_plan_aloud(study, path)
+        for path in paths
+    }
+    return files or {"Plan": load_plan_aloud(study, None)}
 
 
 def _print_ranges(found: dict[str, Any], *, has_plan: bool) -> None:
@@ -120,11 +115,9 @@ def _print_ranges(found: dict[str, Any], *, has_plan: bool) -> None:
     for plan in found["plans"] if has_plan else ():
         rows += [write_row(f"{plan['name']}: {label}", plan, key) for key, label in labels.items()]
     if has_plan:
-        _say_wrapped(found["sentence"])
+        say_wrapped(found["sentence"])
         say()
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    for label, *figures in rows:
-        say("  ".join([label.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]))
+    say_table(rows)
     for at, comparison in enumerate(found["comparisons"]):
         print(end="" if at else "\n")
         say(comparison["sentence"])
@@ -132,7 +125,7 @@ def _print_ranges(found: dict[str, Any], *, has_plan: bool) -> None:
         say()
         for number, corridor in enumerate(found["corridors"], 1):
             say(f"{number:>3}. {corridor['name']}: {corridor['sentence']}")
-        _say_wrapped(WORTH)
+        say_wrapped(WORTH)
     if found["checks"]:
         say("\nCheck these first:")
     for number, check in enumerate(found["checks"], 1):
@@ -140,9 +133,4 @@ def _print_ranges(found: dict[str, Any], *, has_plan: bool) -> None:
         for line in wrap(check["sentence"], 94):
             say(f"     {line}")
     say()
-    _say_wrapped(f"From {write_count(found['draws'], 'draw')}. {found['left_out']}")
-
-
-def _say_wrapped(text: str) -> None:
-    for line in wrap(text, 99, break_on_hyphens=False):
-        say(line)
+    say_wrapped(f"From {write_count(found['draws'], 'draw')}. {found['left_out']}")

@@ -104,6 +104,7 @@ class StudyRecord(Record):
     ids_version: Mapped[int] = mapped_column(server_default="1")  # when ids were last dealt
     names_version: Mapped[int] = mapped_column(server_default="0")  # counts renamings
     names: Mapped[Json | None]  # see work/naming.py
+    assumptions: Mapped[Json | None]  # of flows and appraisals: see work/appraising.py
     fingerprint: Mapped[str] = mapped_column(unique=True)
     settings: Mapped[Json]
     columns: Mapped[Json]  # each table's [name, dtype] pairs, in order

@@ -12,6 +12,7 @@ import shapely
 
 from lanewise.access import prepare_scorer
 from lanewise.access.headline import find_change
+from lanewise.analysis.appraisal import AppraisalOptions, appraise_plan
 from lanewise.analysis.bounds import describe_bound
 from lanewise.analysis.corridors import PlannedCorridor, list_corridors
 from lanewise.analysis.corridors.works import list_built, sum_up_works
@@ -67,6 +68,7 @@ class Dossier:
     no_regret: Json | None = None
     sensitivity: Json | None = None
     extents: Mapping[str, str] = field(default_factory=dict)
+    options: AppraisalOptions = field(default_factory=AppraisalOptions)
 
     @cached_property
     def scored(self) -> ProposalScore:
@@ -81,6 +83,11 @@ class Dossier:
     def safety(self) -> Safety | None:
         """None if the study has no collisions."""
         return assess_safety(self.study, self.proposal)
+
+    @cached_property
+    def appraisal(self) -> Json:
+        """Raises PlanError if the city's counters no longer fit its streets."""
+        return appraise_plan(self.study, self.proposal, self.options, sensitivity=self.sensitivity)
 
     @property
     def worth(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lanewise.access import Score
+from lanewise.analysis.appraisal import AppraisalOptions
 from lanewise.errors import DiskFullError, PlanError
 from lanewise.export import formats
 from lanewise.export.dossier import Dossier
@@ -34,7 +35,12 @@ FORMATS = {
 }
 
 
-def export_plan(study: Study, plan: Plan | Score, path: str | PathLike[str]) -> None:
+def export_plan(
+    study: Study,
+    plan: Plan | Score,
+    path: str | PathLike[str],
+    options: AppraisalOptions | None = None,
+) -> None:
     """Write a plan, scored with this study's settings. The file is replaced whole or not at all.
 
     The suffix is .gpkg, .geojson, .zip (Shapefiles), .csv, .xlsx, .json or .html (the report).
@@ -42,7 +48,10 @@ def export_plan(study: Study, plan: Plan | Score, path: str | PathLike[str]) -> 
     path, chosen = Path(path), check_export_path(path)
     proposal = Proposal(tuple(plan.projects), tuple(plan.signals), getattr(plan, "edits", ()))
     result = {key: getattr(plan, key, None) for key in ("method", "bound")}
-    content = chosen.write(Dossier(study, proposal, name=path.stem, result=result))
+    dossier = Dossier(
+        study, proposal, path.stem, result=result, options=options or AppraisalOptions()
+    )
+    content = chosen.write(dossier)
     save_file(path, content, "The plan")
 
 

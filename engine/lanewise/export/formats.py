@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from lanewise.errors import PlanError
 from lanewise.export.dossier import Dossier
 from lanewise.export.workbook.appraisal import add_appraisal
 from lanewise.export.workbook.book import CONTROLS, Book
@@ -59,8 +60,13 @@ def write_csv(dossier: Dossier) -> bytes:
 
 def write_workbook(dossier: Dossier) -> bytes:
     book = _start_workbook(dossier.list_tables())
-    add_appraisal(book, dossier.appraisal)
-    add_toolkit_inputs(book, dossier)
+    try:
+        found = dossier.appraisal
+    except PlanError as error:  # the plan's own tables are still wanted
+        book.add_table("appraisal", [["The plan could not be appraised"], [str(error)]])
+    else:
+        add_appraisal(book, found)
+        add_toolkit_inputs(book, dossier)
     return book.save()
 
 

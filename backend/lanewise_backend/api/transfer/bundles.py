@@ -24,6 +24,7 @@ from lanewise.proposals.proposal import (
     score_proposal,
 )
 from lanewise.study import Settings
+from lanewise_backend.api.schemas.appraisal import AssumptionsOut
 from lanewise_backend.api.schemas.budgets import CurvePointOut, NoRegretOut, PhasesOut
 from lanewise_backend.api.schemas.common import Id, Input, Name, SettingsOut, Text
 from lanewise_backend.api.schemas.plans import Amount, Edits, Ids
@@ -35,7 +36,7 @@ from lanewise_backend.store import areas
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
-from lanewise_backend.work import adopting, curves, scenarios
+from lanewise_backend.work import adopting, appraising, curves, scenarios
 from lanewise_backend.work.anchoring import PLAN_FIELDS, stamp_anchors, strip_anchors
 
 FILE = "workbench.json"
@@ -96,6 +97,7 @@ class _Contents(Input):
     scenarios: list[_Scenario] = Field(max_length=10_000)
     area_sets: list[_AreaSet] = Field(max_length=10_000)
     curves: list[_Curve] = Field(max_length=10_000)
+    assumptions: AssumptionsOut | None = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ class Bundle:
     scenarios: list[Json]
     area_sets: list[AreaSet]
     curves: list[tuple[_Curve, Json]]  # each with its points
+    assumptions: Json | None
 
 
 def write_bundle(session: Session, study: StudyRecord) -> bytes:
@@ -137,7 +140,9 @@ def write_bundle(session: Session, study: StudyRecord) -> bytes:
             if (curve := curves.read_curve(session, job, study))["points"]
         ],
     }
-    if opened.link_facts is None and not contents["scenarios"] and not contents["curves"]:
+    if study.assumptions:
+        contents["assumptions"] = study.assumptions
+    elif opened.link_facts is None and not contents["scenarios"] and not contents["curves"]:
         contents["format"] = 1
     with zipfile.ZipFile(zipped, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(FILE, json.dumps(contents, default=lambda moment: moment.isoformat()))
@@ -186,7 +191,12 @@ def _read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) ->
         except LanewiseError as error:
             raise StudyError(f"{FILE}, scenario '{saved.name}': {error}") from None
     drawn = [_read_curve(curve, study) for curve in contents.curves]
-    return Bundle(restored, list(map(_read_areas, contents.area_sets)), drawn)
+    assumed = contents.assumptions and contents.assumptions.model_dump(exclude_none=True)
+    try:
+        appraising.parse_options(assumed or {})
+    except LanewiseError as error:
+        raise StudyError(f"{FILE}, 'assumptions': {error}") from None
+    return Bundle(restored, list(map(_read_areas, contents.area_sets)), drawn, assumed)
 
 
 def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
@@ -205,6 +215,7 @@ def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
                 adopting.withdraw_plan(session, study)
             version = EARLIER if saved["study_changed"] else study.version
             session.add(Scenario(study_id=study.id, study_version=version, **fields))
+    study.assumptions = study.assumptions or bundle.assumptions  # what is set here stays
     for area_set in bundle.area_sets:
         areas.store_areas(session, study.id, area_set)
     drawn = {job.created_at for job in curves.list_curves(session, study.id)}

@@ -5,7 +5,6 @@ highest cost, all at once, and the high case the reverse. So the range is wide, 
 interval. It leaves out any doubt about the parameters.
 """
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -13,9 +12,10 @@ from lanewise.analysis.appraisal import wording
 from lanewise.analysis.appraisal.costs import Bill, draw_costs, draw_up_bills
 from lanewise.analysis.appraisal.options import AppraisalOptions
 from lanewise.analysis.appraisal.parameters import GROUPS, MONEY
-from lanewise.analysis.appraisal.sums import CASES, LINES, RESULTS, SEVERITIES, work_out
+from lanewise.analysis.appraisal.sums import CASES, LINES, RESULTS, work_out
 from lanewise.analysis.appraisal.valuation import choose_valuation, list_parameters
 from lanewise.analysis.demand import estimate_new_trips, route_flows
+from lanewise.analysis.uncertainty.ranges import RangeOptions
 from lanewise.proposals.proposal import Proposal, drop_finished, score_proposal
 from lanewise.study import Study
 
@@ -28,9 +28,9 @@ def appraise_plan(
     proposal: Proposal,
     options: AppraisalOptions | None = None,
     *,
-    cost_range: Mapping[str, float] | None = None,
+    sensitivity: Json | None = None,
 ) -> Json:
-    """Return JSON. `cost_range` is the plan's drawn cost, for a caller that has it already.
+    """Return JSON. A caller that has the plan's `sensitivity` may save drawing its cost again.
 
     `new_trips`, `benefits`, `costs`, `net_benefit` and `benefit_cost_ratio` each run from low to
     high. `lines` has every input, step and present value by case, so its low case costs the most.
@@ -39,13 +39,16 @@ def appraise_plan(
     valuation = choose_valuation(study, options.values, options.parameters, options.currency)
     scored = score_proposal(study, proposal)
     trips = estimate_new_trips(study, proposal, options.demand)
-    drawn = cost_range or draw_costs(study, scored.proposal)
+    is_usual = sensitivity and all(sensitivity.get(k) == v for k, v in vars(RangeOptions()).items())
+    drawn = sensitivity["cost"] if sensitivity and is_usual else draw_costs(study, scored.proposal)
     bills = draw_up_bills(study, scored, drawn, is_priced=valuation.is_priced)
     collisions = _count_collisions(study, proposal)
     shared = {"km_today": route_flows(study, proposal, options.demand).km_today, **collisions}
     figures = {}
     for case in CASES:
-        new = {f"new_{key}": trips.get_range(key)[case] for key in ("trips", "riders", "minutes", "km")}
+        new = {
+            f"new_{key}": trips.get_range(key)[case] for key in ("trips", "riders", "minutes", "km")
+        }
         inputs = {**shared, **new, **bills[case]._asdict()}
         figures[case] = work_out(case, inputs, valuation.parameters).figures
     found = {

@@ -1,9 +1,9 @@
 """What a plan costs in each case, and what it builds.
 
-In a study with facts, these are the costs that `lanewise sensitivity` draws by default: the low case
-pays the 90th percentile, the middle case the median, and the high case the 10th. A search favours
-streets that look cheap, so the median is often above the stated cost. With no facts, every case
-pays the stated cost.
+In a study with facts, these are the costs that `lanewise sensitivity` draws by default: the low
+case pays the 90th percentile, the middle case the median, and the high case the 10th. A search
+favours streets that look cheap, so the median is often above the stated cost. With no facts, every
+case pays the stated cost.
 """
 
 from collections.abc import Mapping
@@ -51,7 +51,9 @@ def draw_up_bills(
         return {case: Bill(0, 0, cost, signals) for case, cost in costs.items()}
     lane_km = float(list_streets(study, scored.proposal)["lane_km"].sum())
     return {
-        case: Bill(0, 0, lane_km * (cost / scored.cost if scored.cost else 1), len(scored.due.signals))
+        case: Bill(
+            0, 0, lane_km * (cost / scored.cost if scored.cost else 1), len(scored.due.signals)
+        )
         for case, cost in costs.items()
     }
 

@@ -17,7 +17,7 @@ EXAMPLE = '{"discount_rate": 3, "years": 30}'
 
 @dataclass(frozen=True, kw_only=True)
 class AppraisalOptions:
-    """`parameters` are changes to the table. Any money in them is in `currency`, if that is known."""
+    """`parameters` are changes to the table. Any money in them is in `currency`, if known."""
 
     demand: DemandOptions = field(default_factory=DemandOptions)
     values: str | None = None

@@ -83,7 +83,8 @@ GROUPS = {
     "Car travel and carbon": (
         Parameter("car_km_replaced", "Driving saved by 1 km of new riding", "km", 0.175, 0.175,
                   AMAT, BORROWED, most=10),
-        Parameter("car_km_cost", "Congestion, crashes, noise and fumes", f"{MONEY} a km", 0.41, 0.11,
+        Parameter("car_km_cost", "Congestion, crashes, noise and fumes", f"{MONEY} a km",
+                  0.41, 0.11,
                   f"{OURS}, worked back from the results of AMAT's example, second-hand",
                   f"{OURS}: 14 cents a mile for congestion, and the US Department of "
                   "Transportation's 3.4 cents for the rest, second-hand"),

@@ -74,7 +74,8 @@ STEPS = (
 FACTORS = (
     Line("in_use", "In use", "", "IF(year>0,IF(year<=years,1,0),0)"),
     Line("discount", "Discount factor", "", "1/(1+discount_rate/100)^year"),
-    Line("health_discount", "Discount factor for health", "", "1/(1+health_discount_rate/100)^year"),
+    Line("health_discount", "Discount factor for health", "",
+         "1/(1+health_discount_rate/100)^year"),
     Line("build_up", "Health built up", "", "MIN(1,year/build_up_years)"),
 )
 # These are discounted year by year, and then added up under the same names.

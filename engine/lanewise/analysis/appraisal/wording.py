@@ -1,10 +1,10 @@
 """An appraisal in a planner's words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from lanewise.analysis.appraisal.parameters import PARAMETERS, VALUE_SETS
-from lanewise.analysis.appraisal.sums import BENEFITS
+from lanewise.analysis.appraisal.sums import BENEFITS, CASES, COSTS
 from lanewise.analysis.appraisal.valuation import Valuation
 from lanewise.study import Study
 from lanewise.words import round_aloud, write_amount, write_cost, write_count, write_list
@@ -41,8 +41,8 @@ def say_ratio(found: Json) -> str:
     if ratio["high"] < 1:
         return f"{said} The benefits counted here fall short of the costs even in the high case."
     if benefits >= costs:
-        return f"{said} In the low case they fall short of the costs."
-    return f"{said} Only in the high case do they exceed the costs."
+        return f"{said} In the low case, the benefits fall short of the costs."
+    return f"{said} Only in the high case do the benefits exceed the costs."
 
 
 def say_effects(found: Json) -> str:
@@ -65,6 +65,25 @@ def say_effects(found: Json) -> str:
     return f"{said} The exercise prevents about {often}."
 
 
+def tabulate(found: Json) -> list[list[str]]:
+    """Return a header, and a row for the trips, each present value, the totals and the ratio."""
+    shown = [
+        line.name for line in BENEFITS if found["has_collisions"] or "collisions" not in line.name
+    ]
+    money = (*shown, "benefits", *(line.name for line in COSTS), "costs")
+    writers: dict[str, Callable[[float], str]] = {
+        "new_trips": lambda trips: "-" * (trips < 0) + round_aloud(abs(trips)),
+        **dict.fromkeys(money, lambda amount: write_cost(amount, found["currency"])),
+        "benefit_cost_ratio": write_ratio,
+    }
+    rows = [
+        [line["label"] + " a day" * (name == "new_trips"), *(write(line[case]) for case in CASES)]
+        for name, write in writers.items()
+        for line in [found["lines"][name]]
+    ]
+    return [["", *map(str.title, CASES)], *rows]
+
+
 def list_warnings(found: Json, study: Study, valuation: Valuation) -> list[str]:
     """Say what a reader must know before quoting the ratio."""
     middle = {name: line["middle"] for name, line in found["lines"].items()}
@@ -78,7 +97,8 @@ def list_warnings(found: Json, study: Study, valuation: Valuation) -> list[str]:
         said.append(
             f"{why}, so its {write_amount(middle['lane_km'])} lane-km are "
             f"{'priced' if is_own else 'assumed to cost'} {'at ' * is_own}{price} each."
-            + f" {remedy} in the parameters." * (not is_own)
+            + f" {remedy} in the parameters."
+            * (not is_own)
         )
     if valuation.is_converted:
         rate = valuation.parameters["exchange_rate"]
@@ -122,7 +142,10 @@ def list_notes(
 
 
 def _say_cost(found: Json, unit: str, stated: float, drawn: Mapping[str, float] | None) -> str:
-    middle, currency = {key: line["middle"] for key, line in found["lines"].items()}, found["currency"]
+    middle, currency = (
+        {key: line["middle"] for key, line in found["lines"].items()},
+        found["currency"],
+    )
     if not middle["price"]:
         return ""
     said = f"The plan's stated cost is {write_cost(stated, unit)}."

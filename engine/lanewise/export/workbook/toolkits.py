@@ -68,13 +68,24 @@ def _list_amat(dossier: Dossier, streets: pd.DataFrame) -> Rows:
         today = facility.map(lambda kind: AMAT_TODAY.get(kind, NOTHING))
     for when, kinds in (("Current", today), ("Proposed", _name_facilities(streets, 0))):
         for kind, metres in _add_up(streets, kinds).items():
-            yield [f"{when} infrastructure: {kind}", None, Figure(metres / 1000, pattern=FINE), None, "km"]
+            yield [
+                f"{when} infrastructure: {kind}",
+                None,
+                Figure(metres / 1000, pattern=FINE),
+                None,
+                "km",
+            ]
     unit, price = f"{found['currency']} thousand", found["lines"]["price"]
     for label, share in _share_out_years(dossier).items():
-        figures = (Figure(price[c] * share / 1000, f"price_{c}*{share!r}/1000", pattern=WHOLE) for c in CASES)
+        figures = (
+            Figure(price[c] * share / 1000, f"price_{c}*{share!r}/1000", pattern=WHOLE)
+            for c in CASES
+        )
         yield [label, *figures, unit, "Before the uplift, which AMAT adds. See the notes on prices"]
     upkeep = (_cite(found, "upkeep").value or 0) / 100
-    figures = (Figure(price[c] * upkeep / 1000, f"price_{c}*upkeep/100/1000", pattern=FINE) for c in CASES)
+    figures = (
+        Figure(price[c] * upkeep / 1000, f"price_{c}*upkeep/100/1000", pattern=FINE) for c in CASES
+    )
     yield ["Operating cost, each year", *figures, unit]
 
 
@@ -84,11 +95,21 @@ def _list_california(dossier: Dossier, streets: pd.DataFrame) -> Rows:
     cost = (Figure(lines["price"][case], f"price_{case}", pattern=WHOLE) for case in CASES)
     yield ["Project cost", *cost, found["currency"], "Before the uplift"]
     yield ["Project time frame", None, _cite(found, "years"), None, "years"]
-    yield ["Project type", None, "Infrastructure, bike", None, "", "Draw the streets of `works` on its map"]
+    yield [
+        "Project type",
+        None,
+        "Infrastructure, bike",
+        None,
+        "",
+        "Draw the streets of `works` on its map",
+    ]
     for kind, metres in _add_up(streets, _name_facilities(streets, 1)).items():
         yield [kind, None, Figure(metres * FEET_IN_METRE, pattern=WHOLE), None, "feet of street"]
     is_refuge = dossier.crossings["treatment"] == TREATMENT_NAMES["refuge"]
-    for kind, count in (("Crossing Island", is_refuge.sum()), ("Traffic Signal", (~is_refuge).sum())):
+    for kind, count in (
+        ("Crossing Island", is_refuge.sum()),
+        ("Traffic Signal", (~is_refuge).sum()),
+    ):
         if count:
             yield [kind, None, int(count), None, "crossings"]
     for severity in SEVERITIES if found["has_collisions"] else ():
@@ -113,5 +134,7 @@ def _add_up(streets: pd.DataFrame, kinds: pd.Series) -> Mapping[Any, float]:
 def _share_out_years(dossier: Dossier) -> dict[str, float]:
     """Return each phase's share of the cost. A plan with no phases is built in one year."""
     total = sum(year["cost"] for year in dossier.years)
-    shares = {f"Investment cost, year {y['year']}": y["cost"] / total for y in dossier.years if total}
+    shares = {
+        f"Investment cost, year {y['year']}": y["cost"] / total for y in dossier.years if total
+    }
     return shares or {"Investment cost": 1.0}

@@ -19,6 +19,7 @@ from lanewise_backend.store.areas import open_areas
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Scenario, StudyRecord, projects
 from lanewise_backend.work.anchoring import PLAN_FIELDS
+from lanewise_backend.work.appraising import read_options
 from lanewise_backend.work.bounds import read_bound
 from lanewise_backend.work.scenarios import is_scenario_anchored, read_plan, read_result
 from lanewise_backend.work.sensitivity import read_range
@@ -90,4 +91,5 @@ def _open_dossier(session: Session, study: StudyRecord, scenario: Scenario) -> D
         no_regret=scenario.analyses.get("no_regret"),
         sensitivity=None if ranged["out_of_date"] else ranged["result"],
         extents={project: extent for project, extent in session.execute(extents) if extent},
+        options=read_options(study),
     )
