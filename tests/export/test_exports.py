@@ -79,7 +79,7 @@ def test_no_name_becomes_a_formula(tmp_path):
     export_plan(TOWN, PLAN, tmp_path / "plan.csv")
     book = openpyxl.load_workbook(tmp_path / "=plan.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert [cell.data_type for cell in cells if cell.value in ("=1+1", "=plan")] == ["s", "s"]
+    assert [cell.data_type for cell in cells if cell.value in ("=1+1", "=plan")] == ["s"] * 4
     assert "'=1+1" in [work["name"] for work in read_works(tmp_path / "plan.csv")]
 
 

@@ -175,7 +175,7 @@ def test_a_link_may_compute_only_so_often(routes, city, monkeypatch):
     assert statuses == [200, 200, 429, 200, 200, 200, 200]
     limited = pick(try_all([route for route in routes if route.in_study], first, city.ids), 429)
     downloads = {
-        "export_ranking",
+        *("export_ranking", "read_appraisal"),
         *("export_scenario", "read_report", "export_corrections", "export_checks"),
         *("download_bundle", "download_study", "download_flattened"),
     }

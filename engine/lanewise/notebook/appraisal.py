@@ -1,7 +1,7 @@
 """A plan's benefits against its costs, from Python."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,7 @@ class Appraisal:
         table: Every input, step and present value, with its `unit` and a column for each case.
         parameters: Every parameter's `value`, `unit` and `source`, and its `uk` and `us` values.
         details: All that `lanewise appraise --json` prints, with the sentences.
+        asked: The study, plan and options that were appraised, for `save`.
     """
 
     new_trips: Range
@@ -41,7 +42,7 @@ class Appraisal:
     table: pd.DataFrame
     parameters: pd.DataFrame
     details: dict[str, Any]
-    _asked: tuple[Study, Proposal, AppraisalOptions] = field(repr=False)
+    asked: tuple[Study, Proposal, AppraisalOptions]
 
     def save(self, path: str | PathLike[str]) -> None:
         """Export the plan with these assumptions. An .xlsx file has the sums as live formulas.
@@ -49,7 +50,7 @@ class Appraisal:
         Args:
             path: A file, whose suffix names the format.
         """
-        study, proposal, options = self._asked
+        study, proposal, options = self.asked
         export_plan(study, proposal, path, options)
 
     def __repr__(self) -> str:
