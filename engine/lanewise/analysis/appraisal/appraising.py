@@ -3,6 +3,9 @@
 There are three cases. The low case has the fewest new trips, the smallest cut in collisions and the
 highest cost, all at once, and the high case the reverse. So the range is wide, and is no confidence
 interval. It leaves out any doubt about the parameters.
+
+Collisions are valued only if the records have dates and say which are riders'. Each counts as one
+casualty, and as a slight one if its severity is unknown.
 """
 
 from dataclasses import asdict
@@ -12,9 +15,10 @@ from lanewise.analysis.appraisal import wording
 from lanewise.analysis.appraisal.costs import Bill, draw_costs, draw_up_bills
 from lanewise.analysis.appraisal.options import AppraisalOptions
 from lanewise.analysis.appraisal.parameters import GROUPS, MONEY
-from lanewise.analysis.appraisal.sums import CASES, LINES, RESULTS, work_out
+from lanewise.analysis.appraisal.sums import CASES, LINES, RESULTS, SEVERITIES, work_out
 from lanewise.analysis.appraisal.valuation import choose_valuation, list_parameters
 from lanewise.analysis.demand import estimate_new_trips, route_flows
+from lanewise.analysis.safety.assessing import NOT_RIDERS, assess_safety
 from lanewise.analysis.uncertainty.ranges import RangeOptions
 from lanewise.proposals.proposal import Proposal, drop_finished, score_proposal
 from lanewise.study import Study
@@ -83,8 +87,17 @@ def appraise_plan(
 
 
 def _count_collisions(study: Study, proposal: Proposal) -> dict[str, float]:
-    """Return riders' collisions a year, as inputs of the sums, or nothing if there is no data."""
-    return {}
+    """Return riders' collisions a year, as inputs of the sums, or nothing if they are not known."""
+    safety = assess_safety(study, proposal)
+    if not (safety and safety.years) or NOT_RIDERS in safety.caveats:
+        return {}
+    return {
+        f"{which}_{severity}": count / safety.years
+        for which, own in (("all", safety.collisions), ("treated", safety.treated))
+        for severity, count in zip(
+            SEVERITIES, (own.fatal, own.serious, own.minor + own.unknown), strict=True
+        )
+    }
 
 
 def _list_unused(bill: Bill, has_collisions: bool) -> set[str]:

@@ -131,11 +131,7 @@ def list_notes(
         "not in the range" + ("." if drawn else ", nor is doubt about the cost."),
         _say_cost(found, study.settings.cost_unit, stated, drawn),
         _say_largest(found),
-        "Collisions fall where the plan treats them. But more riding brings more collisions, and "
-        "that is taken off the benefits."
-        if found["has_collisions"]
-        else "The study has no collision data. So neither the collisions that the works prevent "
-        "are counted, nor those that more riding adds.",
+        _say_collisions(found, study),
         f"Also left out: {left_out}.",
     ]
     return [sentence for sentence in said if sentence]
@@ -160,6 +156,18 @@ def _say_cost(found: Json, unit: str, stated: float, drawn: Mapping[str, float] 
         said += f" From {middle['cost_year']:.0f}'s prices to {year:.0f}'s, that makes {price}."
     uplift, upkeep = (_get_value(found, name) for name in ("cost_uplift", "upkeep"))
     return f"{said} Then {uplift:g}% is added for optimism, and {upkeep:g}% a year for upkeep."
+
+
+def _say_collisions(found: Json, study: Study) -> str:
+    if found["has_collisions"]:
+        return (
+            "Collisions fall where the plan treats them. But more riding brings more collisions, "
+            "and that is taken off the benefits. Only those in the police file are counted."
+        )
+    lack = "The study has no collision data"
+    if study.collisions is not None:
+        lack = "The study's collisions have no dates, or do not say which are riders'"
+    return f"{lack}, so those that the works prevent and that more riding adds are both left out."
 
 
 def _say_largest(found: Json) -> str:
