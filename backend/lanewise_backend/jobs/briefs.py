@@ -18,6 +18,7 @@ from lanewise_backend.store.cache import write_changes
 from lanewise_backend.store.tables import Json, StudyRecord
 
 UNCONDITIONAL = {"site_cost": 0, "group_weights": {}, "area_set": None, "area_limits": []}
+UNCONDITIONAL |= {"collision_share": 0, "safety_weight": 0}
 
 
 def write_brief(

@@ -54,7 +54,7 @@ def _explain_none(scenario: Scenario, study: StudyRecord) -> str | None:
         return "This plan was not found by a search. Improve it, and the new plan gets a bound."
     if not has_plan(scenario):
         return "A bound follows once the plan is found."
-    if scenario.optimize.get("group_weights"):
+    if scenario.optimize.get("group_weights") or scenario.optimize.get("safety_weight"):
         return NOT_FOR_WEIGHTS
     if scenario.study_version != study.version:
         return "The study has changed. A bound follows once the plan is scored again."

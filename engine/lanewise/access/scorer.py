@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from lanewise.access.detours import DetourLimit, Floors
+from lanewise.access.incremental.coverage import Coverage
 from lanewise.access.incremental.table import TimeTable
 from lanewise.access.kernels import label_correcting
 from lanewise.access.kernels.blocks import EMPTY, locate_items, look_up, pack_blocks
@@ -23,6 +24,8 @@ PAIRS_AT_ONCE = 2_000_000
 
 class Table(Protocol):
     """Incremental scoring of a plan that grows and shrinks like a stack. Not thread-safe."""
+
+    reward: Coverage  # added to the gains, once it is set
 
     def gains(self, groups: Sequence[Sequence[int]]) -> np.ndarray:
         """Return the marginal gain of each group of candidates, added alone to the plan."""

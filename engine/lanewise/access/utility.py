@@ -7,6 +7,7 @@ from itertools import accumulate, chain
 
 import numpy as np
 
+from lanewise.access.incremental.coverage import NO_COVERAGE
 from lanewise.access.kernels.utility import NONE, Rules, compute_gains, flag_relevant, value_trips
 from lanewise.access.memory import count_memory
 from lanewise.access.network import NO_PROJECT, Lists, Network, group_items
@@ -141,6 +142,8 @@ class UtilityScorer:
 class UtilityTable:
     """See `Table` for what the methods do. Only the plan is kept, so undoing costs nothing."""
 
+    reward = NO_COVERAGE
+
     def __init__(self, scorer: UtilityScorer, built: np.ndarray, candidates: np.ndarray) -> None:
         self._scorer, self._built = scorer, built.copy()
         self._candidates = np.asarray(candidates, np.int64)
@@ -166,7 +169,8 @@ class UtilityTable:
             return compute_gains(forest, rules, self._built, origins, start, members)
 
         parts = zip(self._scorer.forests, self._relevant, strict=True)
-        return sum(map_threads(sum_gains, parts), np.zeros(len(groups)))
+        gains = sum(map_threads(sum_gains, parts), np.zeros(len(groups)))
+        return gains + self.reward.gains(self._built, groups)
 
     def add(self, upgrade: int) -> float:
         if self._built[upgrade]:
@@ -184,6 +188,7 @@ class UtilityTable:
         column, touched = self._column[self._added[-1]], np.zeros(len(self._built), bool)
         for relevant in self._relevant:
             touched[self._candidates] |= relevant[relevant[:, column]].any(axis=0)
+        touched[self.reward.list_rivals(self._added[-1])] = True
         return touched
 
 

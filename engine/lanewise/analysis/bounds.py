@@ -2,7 +2,7 @@
 
 The bound covers every plan that is made of the study's projects and crossings and keeps to the same
 budgets, edits and conditions, for the same rider and trips. It takes the data to be right. The
-share is of the plan's gain, and is rounded up. A plan with group weights has no bound, because it
+share is of the plan's gain, and is rounded up. A plan with weights has no bound, because it
 was not chosen for the total gain.
 """
 
@@ -20,10 +20,10 @@ from lanewise.words import is_money
 
 PROVEN = 1e-6  # a bound this close to a plan's score, relatively, proves it the best
 LOOSE_PERCENT = 25
-CONDITIONS = ("keep", "avoid", "lanes_only", "site_cost", "areas", "area_limits")
+CONDITIONS = ("keep", "avoid", "lanes_only", "site_cost", "areas", "area_limits", "collision_share")
 NOT_FOR_WEIGHTS = (
-    "This plan gives some groups more weight than others, so there is no proof of how close it "
-    "comes to the greatest total gain."
+    "This plan gives extra weight to some groups or to safety, so there is no proof of how close "
+    "it comes to the greatest total gain."
 )
 
 

@@ -32,6 +32,8 @@ PRICED = {
     "site_cost": "the cost of work sites",
     "areas": "the limits by area",
     "group_weights": "the group weights",
+    "collision_share": "the share of collisions",
+    "safety_weight": "the weight for safety",
 }
 
 
@@ -75,7 +77,7 @@ def find_plan(
 ) -> Json:
     """Optimize, or go on from an `earlier` best with the time that is left.
 
-    Plans are ranked by `merit`, the score that the search is after. Under group weights, a better
+    Plans are ranked by `merit`, the score that the search is after. Under weights, a better
     plan may have a lower `score`. A cautious plan's is its mean gain in the draws that chose it.
     That is 0 until the end, so meanwhile the latest plan stands.
     """
@@ -92,7 +94,7 @@ def find_plan(
         nonlocal best, seen
         if found is not None and found is not seen:
             seen, upgrades = found, problem.network.find_upgrades(_name_plan(found))
-            merit = problem.score(upgrades) if request.group_weights else found.score
+            merit = problem.score(upgrades) if request.is_weighted else found.score
             if request.cautious:
                 figures = found.details.get("cautious", {}) if isinstance(found, Result) else {}
                 merit = max(figures.get("mean_gain", 0.0), 0.0)
@@ -117,7 +119,7 @@ def find_plan(
     )
     consider(result, result.seconds)
     if best is None:
-        raise PlanError("It stopped before any plan met the areas' minimums. Give it more time.")
+        raise PlanError("It stopped before any plan met the minimums. Give it more time.")
     ending = ("method", "bound", "stopped", "notes", "details")
     return {**best, **{name: getattr(result, name) for name in ending}}
 

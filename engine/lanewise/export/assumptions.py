@@ -148,6 +148,10 @@ def _describe_search(dossier: Dossier) -> list[str]:
         for column, weights in asked.get("group_weights", {}).items()
         for group, weight in weights.items()
     ]
+    if share := asked.get("collision_share"):
+        said.append(f"The plan had to treat the sites of at least {100 * share:g}% of collisions.")
+    if weight := asked.get("safety_weight"):
+        said.append(f"Treating the sites of collisions was given a weight of {weight:g}.")
     for limit in asked.get("area_limits", ()):
         ends = [f"at least {write_budget(limit['least'], unit)}"] if limit["least"] else []
         ends += (

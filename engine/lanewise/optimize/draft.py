@@ -19,7 +19,7 @@ class Draft:
     def __init__(self, problem: Problem) -> None:
         kept = problem.network.mark(problem.kept)
         self.problem = problem
-        self.table = problem.scorer.open_table(kept, problem.candidates)
+        self.table = problem.open_table(problem.kept, problem.candidates)
         self.stack: list[int] = []
         self._gains: list[float] = []
         self.unbuilt = np.append(~kept, False)  # the last flag is the padding's

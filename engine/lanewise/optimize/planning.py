@@ -8,6 +8,7 @@ from typing import Any
 from lanewise.access import Score
 from lanewise.access.memory import TooManyTripsError
 from lanewise.access.scoring import apply_choices, score_ceiling, score_upgrades
+from lanewise.errors import PlanError
 from lanewise.learn import Store
 from lanewise.optimize.ample import is_settled, keep_everything, prune_idle, spend_leftover
 from lanewise.optimize.augmented import SAMPLED_METHODS, plan_sampled
@@ -68,6 +69,8 @@ def plan(
     site_cost: float | str = 0,
     areas: Sequence[Area] = (),
     group_weights: GroupWeights | None = None,
+    collision_share: float = 0,
+    safety_weight: float = 0,
     start: Plan | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -143,7 +146,7 @@ def solve(
 
     took, scored = stop.seconds, score(found.upgrades)
     bounds = [] if found.bound is None else [found.bound]
-    if request.bound_seconds and not request.group_weights and stop.stopped != "cancelled":
+    if request.bound_seconds and not request.is_weighted and stop.stopped != "cancelled":
         proving = StoppingCriterion(request.bound_seconds, cancelled=cancelled, progress=progress)
         bounds.append(bound_score(rest or problem, proving))
     return Result(
@@ -151,7 +154,7 @@ def solve(
         method=method,
         seconds=took,
         stopped=stop.stopped,
-        bound=max(min(bounds), scored.score) if bounds and not request.group_weights else None,
+        bound=max(min(bounds), scored.score) if bounds and not request.is_weighted else None,
         notes=found.notes + _explain_no_gain(scored, stop),
         details=found.details,
     )
@@ -214,6 +217,11 @@ def _run_best(
     try:
         return "search", run("search")
     except TooManyTripsError:
+        if request.asks_safety:
+            raise PlanError(
+                "All trips do not fit in this machine's memory, and a sample of them cannot be "
+                "planned with collisions. Leave those options out, or count shorter trips."
+            ) from None
         found = run("knn")
     note = (
         "All trips do not fit in this machine's memory, so the plan was chosen on a sample of "

@@ -14,6 +14,7 @@ from lanewise.access.scorer import Scorer
 from lanewise.access.trips import AllPairs, pad_zones
 from lanewise.errors import PlanError
 from lanewise.optimize.problem import BUDGETS, SLACK, AreaLimit, Problem, Upgrades
+from lanewise.optimize.safety import add_safety
 from lanewise.options import Option, check_amount
 from lanewise.study import Plan, Study
 from lanewise.study.cells import list_ids
@@ -76,6 +77,28 @@ class Limits:
             "the choice, and the score stays unweighted. Default: every group weighs 1."
         ),
     ] = None
+    collision_share: Annotated[
+        float,
+        Option(
+            "The least share, from 0 to 1, of riders' fatal and serious collisions whose sites the "
+            "plan must treat.",
+            noun="share of collisions to treat",
+            server_most=1,
+        ),
+    ] = 0
+    safety_weight: Annotated[
+        float,
+        Option(
+            "Favour the sites of collisions. At 1, treating 1% of them counts as much as 1% of the "
+            "gain from building every project. The score stays unweighted.",
+            server_most=1000,
+        ),
+    ] = 0
+
+    @property
+    def is_weighted(self) -> bool:
+        """Say whether the search is after something other than the score."""
+        return bool(self.group_weights or self.safety_weight)
 
 
 def pose_problem(study: Study, limits: Limits) -> Problem:
@@ -103,7 +126,7 @@ def pose_problem(study: Study, limits: Limits) -> Problem:
         raise PlanError(_explain_nothing_fits(problem))
     problem = replace(problem, candidates=np.flatnonzero(useful & fitting), areas=areas)
     _check_areas(problem)
-    return problem
+    return add_safety(problem, limits.collision_share, limits.safety_weight)
 
 
 def flag_useful(network: Network, built: Upgrades) -> np.ndarray:

@@ -4,7 +4,8 @@ Every limit on budgets, work sites and areas has the form
 
     least <= sum of the chosen upgrades' usage (+ work sites, for the first) <= most
 
-and they are numbered: the budget, the signal budget, then one for each area.
+and they are numbered: the budget, the signal budget, then one for each area. The share of
+collisions to treat comes last, as an area in which what several upgrades cover counts only once.
 
 A new signal always uses the signal budget. In a study with a cost book it is a stand-alone crossing
 with a price, and uses the budget and its area's limits as well, just as a project does. The signal
@@ -21,8 +22,9 @@ from typing import Any
 
 import numpy as np
 
+from lanewise.access.incremental.coverage import NO_COVERAGE, Coverage
 from lanewise.access.network import Network
-from lanewise.access.scorer import Scorer
+from lanewise.access.scorer import Scorer, Table
 from lanewise.study import Study
 
 Upgrades = frozenset[int]
@@ -37,12 +39,16 @@ def allow_rounding(most: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class AreaLimit:
-    """The least and most to spend in one area. `cost` is by upgrade: its part there."""
+    """The least and most to spend in one area. `cost` is by upgrade: its part there.
+
+    With a `coverage`, a plan "spends" the weight that it covers. `cost` is what each does alone.
+    """
 
     name: str
     cost: np.ndarray
     least: float = 0
     most: float = inf
+    coverage: Coverage | None = None  # only the last area may have one
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +56,7 @@ class Problem:
     """Choose candidates, on top of the kept upgrades, that score most within both budgets.
 
     Each work site, a run of projects that touch, takes `site_cost` from the budget.
+    What a plan covers of the `reward` is added to its score.
     `replace(problem, scorer=problem.scorer.with_trips(sample))` is the same on a sample.
     """
 
@@ -61,6 +68,7 @@ class Problem:
     candidates: np.ndarray
     site_cost: float = 0
     areas: tuple[AreaLimit, ...] = ()
+    reward: Coverage = NO_COVERAGE
 
     @property
     def network(self) -> Network:
@@ -106,7 +114,19 @@ class Problem:
         return self.site_cost if has_project or not self.network.one_budget else 0
 
     def score(self, upgrades: Iterable[int]) -> float:
-        return self.scorer.score(self.network.mark(upgrades))
+        chosen = list(upgrades)
+        return self.scorer.score(self.network.mark(chosen)) + self.reward.total(chosen)
+
+    def open_table(self, plan: Iterable[int], candidates: np.ndarray) -> Table:
+        """Start incremental scoring from a plan, with the reward."""
+        table = self.scorer.open_table(self.network.mark(plan), candidates)
+        table.reward = self.reward
+        return table
+
+    @property
+    def coverage(self) -> Coverage | None:
+        """That of the last limit, if it has one."""
+        return self.areas[-1].coverage if self.areas else None
 
     def spend(self, upgrades: Iterable[int]) -> np.ndarray:
         """Return what a plan takes from each limit, work sites included."""
@@ -114,6 +134,8 @@ class Problem:
         spent = self.usage(chosen).sum(axis=1)
         if self.site_cost:
             spent[0] += self.site_cost * len(self.network.find_sites(chosen.tolist()))
+        if self.coverage is not None:
+            spent[-1] = self.coverage.total(chosen.tolist())
         return spent
 
     def fits(self, upgrades: Collection[int]) -> bool:

@@ -26,9 +26,7 @@ def drop_idle(problem: Problem, plan: Upgrades, stop: StoppingCriterion) -> Upgr
 
 
 def _drop_some(problem: Problem, plan: Upgrades, varied: list[int]) -> Upgrades:
-    table = problem.scorer.open_table(
-        problem.network.mark(plan.difference(varied)), np.array(varied)
-    )
+    table = problem.open_table(plan.difference(varied), np.array(varied))
     idle: list[int] = []
 
     def try_dropping(upgrade: int) -> bool:

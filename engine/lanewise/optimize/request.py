@@ -51,6 +51,12 @@ class Request(Sampling, SearchOptions, Choices, Limits):
             raise PlanError(
                 f"The method {self.method} cannot make a cautious plan. Use auto or search."
             )
+        if self.asks_safety and (self.cautious or self.method in (*SAMPLED_METHODS, "exact")):
+            which = "A cautious plan" if self.cautious else f"The method {self.method}"
+            raise PlanError(
+                f"{which} cannot take a share of collisions or a weight for safety. Use an "
+                "ordinary plan, by the method auto, search or greedy."
+            )
         for name in ("keep", "avoid"):  # an iterator of ids could be read only once
             object.__setattr__(self, name, list_ids(getattr(self, name)))
 
@@ -63,6 +69,10 @@ class Request(Sampling, SearchOptions, Choices, Limits):
             if declared.option.is_cost and declared.name in given
         }
         return super().read({**given, **costs})
+
+    @property
+    def asks_safety(self) -> bool:
+        return bool(self.collision_share or self.safety_weight)
 
     @property
     def is_greedy(self) -> bool:

@@ -20,7 +20,9 @@ from lanewise_backend.api.schemas.options import derive_input
 from lanewise_backend.api.schemas.plans import Edit, Edits, UnmatchedOut
 
 SearchIn: Any = derive_input(SearchOptions)
-LimitsIn: Any = derive_input(Limits, without=("budget", "areas", "group_weights"))
+LimitsIn: Any = derive_input(
+    Limits, without=("budget", "areas", "group_weights", "collision_share", "safety_weight")
+)
 LargestBudget: Any = allow_money(Annotated[float, Field(gt=0, le=MOST)])
 
 

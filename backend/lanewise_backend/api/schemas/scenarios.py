@@ -26,6 +26,8 @@ CONDITIONS = (
     "area_limits",
     "lanes_only",
     "cautious",
+    "collision_share",
+    "safety_weight",
 )
 
 Notes = Annotated[str, StringConstraints(max_length=20_000, pattern=r"^[^\x00]*$")]

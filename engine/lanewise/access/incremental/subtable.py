@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
+from lanewise.access.incremental.coverage import Coverage, cover_group
 from lanewise.access.kernels.blocks import EMPTY, TILE_ROWS
 from lanewise.access.kernels.simd import WIDTH, load, make_rows, maximum, store
 from lanewise.access.kernels.table import (
@@ -33,6 +34,7 @@ class CompiledTable(NamedTuple):
     scratch: Scratch
     log: tuple[np.ndarray, np.ndarray]  # for undoing: rows of `cells`, and what they held
     log_rows: int  # how many the log may hold
+    reward: Coverage
 
 
 def narrow_matrix(matrix: TimeMatrix, nodes: np.ndarray) -> TimeMatrix:
@@ -114,9 +116,9 @@ def undo_upgrades(table: Any, upgrades: np.ndarray, mark: int, until: int) -> No
 def _compiled_gain(table: Any, group: np.ndarray) -> Callable[..., float]:
     def gain(table: Any, group: np.ndarray) -> float:
         start, gains = np.array([0, len(group)], np.int32), np.empty(1)
-        matrix, upgrades, weights, scratch, _, _ = table
+        matrix, upgrades, weights, scratch, _, _, reward = table
         compute_gains(matrix, upgrades, weights, scratch, start, group, gains)
-        return gains[0]
+        return gains[0] + cover_group(reward, upgrades.built, group)
 
     return gain
 
@@ -127,8 +129,10 @@ def _compiled_build(table: Any, upgrade: int, mark: int) -> Callable[..., tuple[
         if mark + 2 * len(table.matrix.cells) > table.log_rows:
             return -np.inf, mark  # the undo log might overflow, so this plan is rejected
         group = np.full(1, upgrade, np.int32)
-        matrix, upgrades, weights, scratch, log, _ = table
-        return build_group(matrix, upgrades, weights, scratch, group, log, mark)
+        matrix, upgrades, weights, scratch, log, _, reward = table
+        covered = cover_group(reward, upgrades.built, group)
+        gain, mark = build_group(matrix, upgrades, weights, scratch, group, log, mark)
+        return gain + covered, mark
 
     return build
 

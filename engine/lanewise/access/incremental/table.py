@@ -12,6 +12,7 @@ from itertools import accumulate, chain, pairwise
 import numpy as np
 
 from lanewise.access.detours import Floors
+from lanewise.access.incremental.coverage import NO_COVERAGE
 from lanewise.access.incremental.setup import fill_matrix, pack_upgrades, weigh_trips
 from lanewise.access.incremental.subtable import CompiledTable, narrow_matrix
 from lanewise.access.kernels.blocks import TILE_ROWS, pack_blocks
@@ -31,6 +32,8 @@ Log = tuple[np.ndarray, np.ndarray]  # the rows that changed, and what they held
 
 class TimeTable:
     """See `Table` for what the methods do."""
+
+    reward = NO_COVERAGE
 
     def __init__(
         self,
@@ -80,10 +83,11 @@ class TimeTable:
         self._reserve(2 * len(self._matrix.cells))
         scratch, group = self._prepare_scratch([(upgrade,)], 1)[0], np.array([upgrade], np.int32)
         self._added.append((upgrade, self._logged))
+        covered = np.sum(self.reward.gains(self._upgrades.built, [(upgrade,)]))
         gain, self._logged = build_group(
             self._matrix, self._upgrades, self._weights, scratch, group, self._log, self._logged
         )
-        return gain
+        return gain + float(covered)
 
     def undo(self, count: int) -> None:
         for _ in range(count):
@@ -110,7 +114,7 @@ class TimeTable:
         seen[matrix.node_column[own]] = True
         owners, columns = self._terminals
         touched = np.zeros_like(self._is_candidate)
-        touched[owners[seen[columns]]] = True
+        touched[owners[seen[columns]]] = touched[self.reward.list_rivals(upgrade)] = True
         return touched
 
     def narrow(self, candidates: np.ndarray) -> "TimeTable":
@@ -133,7 +137,8 @@ class TimeTable:
         rows = max(3 * worst, min(len(groups) * worst, LOG_ROWS))
         self._reserve(rows)
         scratch = self._prepare_scratch(groups, 1)[0]
-        return CompiledTable(self._matrix, self._upgrades, self._weights, scratch, self._log, rows)
+        arrays = self._matrix, self._upgrades, self._weights
+        return CompiledTable(*arrays, scratch, self._log, rows, self.reward)
 
     @cached_property
     def _row_blocks(self) -> np.ndarray:
@@ -174,7 +179,7 @@ class TimeTable:
         start = np.fromiter(accumulate(map(len, groups), initial=0), np.int32)
         members, gains = np.fromiter(chain.from_iterable(groups), np.int32), np.empty(len(groups))
         compute_gains(self._matrix, self._upgrades, self._weights, scratch, start, members, gains)
-        return gains
+        return gains + self.reward.gains(self._upgrades.built, groups)
 
     def _prepare_scratch(self, groups: Sequence[Sequence[int]], threads: int) -> list[Scratch]:
         """Check the groups, since kernels check no bounds, and size a scratch for each thread."""

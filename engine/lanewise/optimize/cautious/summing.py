@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lanewise.access.incremental.coverage import NO_COVERAGE
 from lanewise.access.network import Network
 from lanewise.access.scorer import Scorer
 from lanewise.access.trips import TripList, Trips
@@ -54,6 +55,8 @@ class SummedScorer:
 
 class SummedTable:
     """See `Table`. A draw's own table hears only of the candidates that open something there."""
+
+    reward = NO_COVERAGE  # a cautious plan takes none
 
     def __init__(self, summed: SummedScorer, built: np.ndarray, candidates: np.ndarray) -> None:
         self._count = len(built)

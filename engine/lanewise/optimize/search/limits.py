@@ -23,6 +23,8 @@ class RemainingLimits(NamedTuple):
     site_cost: float
     is_project: np.ndarray
     touching: np.ndarray  # adjacency of the upgrades, followed by the fixed work sites beside them
+    shared: np.ndarray  # flags by item and upgrade: what several cover, for the last limit
+    shared_weight: np.ndarray
 
 
 def find_remaining(
@@ -34,14 +36,22 @@ def find_remaining(
     if problem.site_cost:
         touching = _list_touching(problem, paid, upgrades.tolist())
         spent[0] -= problem.site_cost * (len(touching) - len(upgrades))  # they are counted anew
+    cost, shared, weight = problem.usage(upgrades), np.zeros((0, len(upgrades)), bool), np.zeros(0)
+    if (coverage := problem.coverage) is not None:
+        covers = (coverage.to_matrix()[:, upgrades] > 0).toarray()
+        covers[coverage.flag_covered(paid)] = False
+        cost[-1], rows = coverage.weight @ covers, covers.sum(axis=1) > 1
+        shared, weight = np.ascontiguousarray(covers[rows]), coverage.weight[rows]
     return RemainingLimits(
-        cost=problem.usage(upgrades).T.copy(),
+        cost=cost.T.copy(),
         least=problem.least - spent,
         most=problem.most - spent,
         cost_weights=problem.cost_weights,
         site_cost=float(problem.site_cost),
         is_project=upgrades < problem.network.project_count,
         touching=touching,
+        shared=shared,
+        shared_weight=weight,
     )
 
 
@@ -65,6 +75,11 @@ def spend(limits: RemainingLimits, chosen: np.ndarray) -> np.ndarray:
             for limit in range(len(spent)):
                 spent[limit] += limits.cost[item, limit]
     spent[0] += limits.site_cost * _count_sites(limits, chosen)
+    for row in range(len(limits.shared)):
+        count = 0
+        for item in range(len(chosen)):
+            count += chosen[item] and limits.shared[row, item]
+        spent[-1] -= limits.shared_weight[row] * max(count - 1, 0)
     return spent
 
 
