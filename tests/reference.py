@@ -73,7 +73,7 @@ def ride_graph(study, projects=(), signals=()):
             tails = [start] * (start in safe or start not in blocked)
             tails += [(start, "priority")] * has_priority(link, start)
             for tail, head in product(tails, [end] + [(end, "priority")] * has_priority(link, end)):
-                graph.add_edge(tail, head, minutes=time_link(link, start))
+                graph.add_edge(tail, head, minutes=time_link(link, start), row=link.Index)
     return graph
 
 

@@ -113,7 +113,9 @@ def model_demand(study: Study) -> Demand:
         pulls.append(own)
         names += [name for name in counted if name != usual]
     pull = np.sum([each / each.sum() for each in pulls], axis=0)
-    drawn_by = write_list(["homes" if n == "population" else name_many(n) for n in names], most=6)
+    drawn_by = write_list(
+        ["other homes" if n == "population" else name_many(n) for n in names], most=6
+    )
     return SpreadDemand(residents, pull, network.places[network.zone_node], drawn_by)
 
 
