@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lanewise.notebook.appraisal import Appraisal, appraise
     from lanewise.notebook.checks import answer_checks, save_checks
     from lanewise.notebook.comparison import Comparison, compare
+    from lanewise.notebook.flows import flows
     from lanewise.notebook.ranking import Ranking, rank
     from lanewise.notebook.routes import find_route
     from lanewise.notebook.sensitivity import Sensitivity, sensitivity
@@ -57,6 +58,7 @@ __all__ = [
     "find_blockers",
     "find_route",
     "flatten",
+    "flows",
     "import_study",
     "keep_osmnx_tags",
     "load",

@@ -19,6 +19,7 @@ COMMANDS = {
     "plan": "plan.plan",
     "rank": "rank.rank",
     "sensitivity": "sensitivity.sensitivity",
+    "flows": "flows.flows",
     "appraise": "appraise.appraise",
     "serve": "serve.serve",
     "worker": "serve.worker",

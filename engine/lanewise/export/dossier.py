@@ -16,9 +16,11 @@ from lanewise.analysis.appraisal import AppraisalOptions, appraise_plan
 from lanewise.analysis.bounds import describe_bound
 from lanewise.analysis.corridors import PlannedCorridor, list_corridors
 from lanewise.analysis.corridors.works import list_built, sum_up_works
+from lanewise.analysis.demand import Flows, Users, find_users, route_flows
 from lanewise.analysis.explain import is_estimated, list_contributions
 from lanewise.analysis.residents import count_residents
 from lanewise.analysis.safety import Safety, assess_safety
+from lanewise.errors import PlanError
 from lanewise.export.fields import FIELDS
 from lanewise.proposals.anchors.documents import say_unmatched
 from lanewise.proposals.proposal import (
@@ -78,6 +80,16 @@ class Dossier:
     @cached_property
     def listed(self) -> list[PlannedCorridor]:
         return list_corridors(self.study, self.proposal)
+
+    @cached_property
+    def flows(self) -> Flows:
+        """Raises PlanError if the city's counters no longer fit its streets, as `users` does."""
+        return route_flows(self.study, self.proposal, self.options.demand)
+
+    @cached_property
+    def users(self) -> list[Users]:
+        """Who would use each of the `listed` corridors."""
+        return find_users(self.study, self.proposal, self.listed, self.options.demand)
 
     @cached_property
     def safety(self) -> Safety | None:
@@ -173,7 +185,12 @@ class Dossier:
             tables["crossings"] = self.crossings
         if self.years:
             tables["phases"] = _make_table("phases", self.years)
-        tables["summary"] = _make_table("summary", self._list_facts())
+        try:
+            said = [("flows", sentence, None) for sentence in self.flows.basis.sentences]
+            tables["flows"] = self.flows.tabulate()
+        except PlanError as error:  # the plan's own tables are still wanted
+            said = [("warning", f"There are no flows. {error}", None)]
+        tables["summary"] = _make_table("summary", [*self._list_facts(), *said])
         fields = [(table, f.name, f.meaning) for table in tables for f in FIELDS[table]]
         return {**tables, "fields": _make_table("fields", fields)}
 

@@ -64,6 +64,16 @@ FIELDS = {
         Field("planned", "number", "What it reaches with the plan"),
         Field("change", "number", "planned less today"),
     ),
+    "flows": (
+        Field("link", "text", "Its id in links.csv. A plan's workbook lists the 5,000 busiest"),
+        Field("name", "text", "The street"),
+        Field("metres", "number", "The length of this piece of it"),
+        Field("today", "number", "Modelled cycle trips a day along it, both ways"),
+        Field("planned", "number", "The same with the plan, in the middle scenario"),
+        Field("change", "number", "planned less today"),
+        Field("calm_today", "number", "Today's trips that are made only because the route is calm"),
+        Field("calm_plan", "number", "The same with the plan"),
+    ),
     "phases": (
         Field("year", "whole", "The year, or its number"),
         Field("budget", "number", f"That year's money, {_COST_UNIT}"),

@@ -25,6 +25,7 @@ from lanewise.study.folder import FORMULA
 from lanewise.writing import refuse_write, scratch_folder
 
 SHAPEFILE_BYTES = 254
+MOST_FLOWS_IN_WORKBOOK = 5000  # all of a city's would take many seconds to write
 RING_DEGREES = 1e-4  # about 10 m: a layer of lines cannot hold a crossing as a point
 
 
@@ -59,7 +60,10 @@ def write_csv(dossier: Dossier) -> bytes:
 
 
 def write_workbook(dossier: Dossier) -> bytes:
-    book = _start_workbook(dossier.list_tables())
+    tables = dossier.list_tables()
+    if "flows" in tables:
+        tables["flows"] = tables["flows"][:MOST_FLOWS_IN_WORKBOOK]
+    book = _start_workbook(tables)
     try:
         found = dossier.appraisal
     except PlanError as error:  # the plan's own tables are still wanted
@@ -150,6 +154,7 @@ def _list_layers(dossier: Dossier) -> Iterator[tuple[str, pd.DataFrame, str | No
         ("corridors", corridors, "MultiLineString"),
         ("crossings", crossings, "Point"),
         ("zones", zones, "MultiPolygon" if is_area.all() else "Point"),
+        ("flows", tables.pop("flows", works[:0]), "MultiLineString"),
         *((name, table, None) for name, table in tables.items()),
     ):
         if len(table):

@@ -17,6 +17,7 @@ from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.study import Study
 from lanewise.study.cache import find_link_ends, remember
 from lanewise.study.street_map import flag_unbuilt, map_streets
+from lanewise.words import round_aloud, round_change
 
 LEAST_TRIPS = 0.5  # a street with fewer, both today and with the plan, is not listed
 
@@ -37,8 +38,16 @@ class Flows:
     km_planned: float
     basis: Basis
 
+    @property
+    def sentence(self) -> str:
+        said = f"People cycle about {round_aloud(self.km_today)} km a day"
+        if self.km_planned == self.km_today:
+            return f"{said} in the study area."
+        today, planned = round_change(self.km_today, self.km_planned)
+        return f"People cycle about {today} km a day, and would cycle {planned} km with the plan."
+
     def tabulate(self) -> pd.DataFrame:
-        """Return a row for each piece of street that is ridden, with both directions added up."""
+        """Return each piece of street that is ridden, the busiest first, counting both ways."""
         streets = map_streets(self.study)
         along, back = streets.blocks.T
         has_twin = (back >= 0) & (back != along)
@@ -58,8 +67,10 @@ class Flows:
                 "geometry": streets.shapes[along],
             }
         )
-        is_ridden = np.maximum(sums["today"], sums["planned"]) >= LEAST_TRIPS
-        return table[is_ridden].reset_index(drop=True)
+        most = np.maximum(sums["today"], sums["planned"])
+        order = np.argsort(-most, kind="stable")
+        table = table.iloc[order[most[order] >= LEAST_TRIPS]].reset_index(drop=True)
+        return table.astype({"link": object, "name": object})
 
 
 def route_flows(

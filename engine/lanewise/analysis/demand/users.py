@@ -16,17 +16,19 @@ from scipy.spatial import KDTree
 from lanewise.access import prepare_scorer
 from lanewise.access.flows import MOST_GROUPS
 from lanewise.analysis.corridors import PlannedCorridor
+from lanewise.analysis.corridors.naming import shorten
 from lanewise.analysis.demand.assignment import assign_trips
 from lanewise.analysis.demand.flows import list_approaches
 from lanewise.analysis.demand.options import DemandOptions
 from lanewise.analysis.demand.scaling import Basis, fit_scale
 from lanewise.analysis.places import count_each_place
 from lanewise.analysis.residents import locate_zones
+from lanewise.ingest.agency.names import find_core
 from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.street_map import map_streets, read_text
-from lanewise.words import round_aloud, write_list
+from lanewise.words import round_aloud
 
 PLACE_METRES, MOST_PLACES = 750, 5
 
@@ -128,20 +130,16 @@ def _gather_homes(study: Study, by_zone: np.ndarray) -> list[HomePlace]:
         return []
     lonlat = shapely.get_coordinates(locate_zones(study)[zones])
     tree, left = KDTree(xy := map_streets(study).plane.to_metres(lonlat)), by_zone[zones]
-    own, other = np.array(
-        tree.sparse_distance_matrix(tree, PLACE_METRES, output_type="ndarray")[["i", "j"]].tolist()
-    ).T
+    pairs = tree.sparse_distance_matrix(tree, PLACE_METRES, output_type="ndarray")
+    own, other = pairs["i"], pairs["j"]
     places: dict[str, HomePlace] = {}
     while len(places) < MOST_PLACES and left.any():
         around = np.bincount(own, left[other], len(zones)) * (left > 0)
         members = other[own == around.argmax()]
         trips, middle = float(around.max()), np.average(xy[members], 0, left[members])
-        name = read_text(study.zones, "name")[zones[members[left[members].argmax()]]]
-        name = (
-            name
-            or _name_junction(study, middle)
-            or f"zone {study.zones['zone'].iloc[zones[around.argmax()]]}"
-        )
+        zone = zones[members[left[members].argmax()]]
+        name = read_text(study.zones, "name")[zone] or _name_junction(study, middle)
+        name = name or f"zone {study.zones['zone'].iloc[zone]}"
         lon, lat = np.average(lonlat[members], 0, left[members]).round(6).tolist()
         place = places.get(name, HomePlace(name, lon, lat, 0, 0))
         trips += place.trips
@@ -154,19 +152,20 @@ def _name_junction(study: Study, middle: np.ndarray) -> str:
     """Name two streets that meet nearby, preferring near ones and main ones, which people know."""
     streets = map_streets(study)
     rows = streets.tree.query(shapely.Point(middle), "dwithin", PLACE_METRES)
-    rows = np.tile(rows[streets.names[rows] != ""], 2)
-    half = len(rows) // 2
+    named = rows[streets.names[rows] != ""]
+    if not len(named):
+        return ""
+    rows = np.tile(named, 2)
     arms = pd.DataFrame(
         {
-            "node": np.append(streets.start[rows[:half]], streets.end[rows[half:]]),
-            "name": streets.names[rows],
+            "node": np.append(streets.start[named], streets.end[named]),
+            "name": list(map(shorten, streets.names[rows])),
+            "core": list(map(find_core, streets.names[rows])),
             "size": study.links["lts"].to_numpy()[rows].clip(2, 3),
         }
     )
     arms = arms.sort_values(["size", "name"], ascending=[False, True])
-    arms = arms.drop_duplicates(["node", "name"]).groupby("node").head(2)
-    if arms.empty:
-        return ""
+    arms = arms.drop_duplicates(["node", "core"]).groupby("node").head(2)
     sizes = arms.groupby("node")["size"].sum()
     away = np.hypot(*(streets.places[sizes.index] - middle).T)
     best = sizes.index[(sizes.to_numpy() - 2 * away / PLACE_METRES).argmax()]
@@ -179,4 +178,4 @@ def _say_users(trips: float, new: float, places: list[HomePlace]) -> str:
     count = f"{round_aloud(max(1, round(trips)))} cycle trip{'s' * (trips >= 1.5)}"
     said = f"About {count} a day would use it"
     said += f", {round_aloud(round(new))} of them new." if new >= 0.5 else ", none of them new."
-    return f"{said} The most riders live around {write_list([p.name for p in places[:2]])}."
+    return f"{said} The most riders, {places[0].share:.0%}, live around {places[0].name}."
