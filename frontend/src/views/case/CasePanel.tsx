@@ -2,6 +2,8 @@ import { ArrowLeft, ChevronRight, Landmark } from "lucide-preact";
 import { links } from "../../state/route";
 import type { ScenarioProps } from "../scenario/props";
 import { OutOfDate } from "../scenario/StudyChanges";
+import { Benefits } from "./Benefits";
+import { NewTrips } from "./NewTrips";
 import "./case.css";
 
 /** What a council or a funder asks of a plan: the report, who will ride, safety and worth. */
@@ -18,13 +20,13 @@ export function CasePanel(props: ScenarioProps) {
       <OutOfDate {...props} />
       {/* The report */}
 
-      {/* New trips */}
+      <NewTrips study={study} />
 
       {/* Who rides where */}
 
       {/* Collisions */}
 
-      {/* Benefits against costs */}
+      <Benefits {...props} />
     </div>
   );
 }
