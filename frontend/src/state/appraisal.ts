@@ -2,6 +2,7 @@
 import { computed, signal } from "@preact/signals";
 import * as api from "../api/appraisal";
 import { tab } from "./route";
+import { sureness } from "./sensitivity";
 import { createQuery, isActive, scenario } from "./store";
 
 /** Counts this window's changes to the assumptions. Whatever rests on them has it in its question. */
@@ -18,7 +19,9 @@ export const appraisal = createQuery(
   () => {
     const open = scenario.data.value;
     if (!isOpen.value || !open?.result || isActive(open.job)) return;
-    return { id: open.id, revision: open.revision, edition: assumptionsEdition.value };
+    // A finished range may add a warning.
+    const isRanged = sureness.held.value?.state === "done";
+    return { id: open.id, revision: open.revision, edition: assumptionsEdition.value, isRanged };
   },
   (study, { id }) => api.getAppraisal(study, id),
 );

@@ -34,7 +34,7 @@ def appraise_plan(
     *,
     sensitivity: Json | None = None,
 ) -> Json:
-    """Return JSON. A caller that has the plan's `sensitivity` may save drawing its cost again.
+    """Return JSON. The plan's `sensitivity` saves drawing its cost again, and may add a warning.
 
     `new_trips`, `benefits`, `costs`, `net_benefit` and `benefit_cost_ratio` each run from low to
     high. `lines` has every input, step and present value by case, so its low case costs the most.
@@ -80,7 +80,10 @@ def appraise_plan(
     return found | {
         "sentence": wording.say_ratio(found),
         "effects": wording.say_effects(found),
-        "warnings": wording.list_warnings(found, study, valuation),
+        "warnings": [
+            *wording.warn_of_guesses(found, sensitivity),
+            *wording.list_warnings(found, study, valuation),
+        ],
         "notes": wording.list_notes(found, study, scored.cost, drawn),
         "disclaimer": wording.DISCLAIMER,
     }

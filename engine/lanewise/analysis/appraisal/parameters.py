@@ -65,7 +65,7 @@ GROUPS = {
         _percent("health_discount_rate", "Discount rate for health", 1.5, 4, AMAT, CALIFORNIA),
     ),
     "Health": (
-        Parameter("relative_risk", "Riders' relative risk of death", "times", 0.9, 0.9, HEAT,
+        Parameter("relative_risk", "Riders' relative risk of death", "", 0.9, 0.9, HEAT,
                   most=1),
         Parameter("reference_minutes", "Riding that gives that risk", "min a week", 100, 100, HEAT,
                   least=1, most=10_080),

@@ -15,6 +15,7 @@ DISCLAIMER = (
     "This is a first estimate, not an official appraisal. New trips are scenarios, not forecasts."
 )
 DOUBTFUL_RATIO = 20
+FAIR_SHARE = 0.75  # of the assumed gain: a likely gain below this earns a warning
 COUNTRIES = {"uk": "British", "us": "American"}
 
 
@@ -118,6 +119,20 @@ def list_warnings(found: Json, study: Study, valuation: Valuation) -> list[str]:
     return said
 
 
+def warn_of_guesses(found: Json, sensitivity: Json | None) -> list[str]:
+    """New trips rest on the ratings as assumed, in which a found plan tends to look its best."""
+    assumed = sensitivity["assumed"]["gain"] if sensitivity else 0
+    if not sensitivity or assumed <= 0 or found["new_trips"]["middle"] <= 0:
+        return []
+    if (share := max(0, sensitivity["gain"]["middle"]) / assumed) >= FAIR_SHARE:
+        return []
+    return [
+        "These figures take the assumed speeds and traffic to be right. Allowing for doubt about "
+        f"them, the plan's likely gain in access is only {share:.0%} as large, and its new trips "
+        "and benefits may shrink likewise. Check its streets before you quote them."
+    ]
+
+
 def list_notes(
     found: Json, study: Study, stated: float, drawn: Mapping[str, float] | None
 ) -> list[str]:
@@ -129,6 +144,8 @@ def list_notes(
     said = [
         f"The low case takes {ends}, and the high case the reverse. Doubt about the parameters is "
         "not in the range" + ("." if drawn else ", nor is doubt about the cost."),
+        "New trips take every street's stress rating to be right. Where ratings rest on assumed "
+        "traffic, a plan often gains less.",
         _say_cost(found, study.settings.cost_unit, stated, drawn),
         _say_largest(found),
         _say_collisions(found, study),

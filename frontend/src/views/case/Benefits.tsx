@@ -33,9 +33,12 @@ export function Benefits({ study, scenario }: ScenarioProps) {
           <Notice key={warning}>{warning}</Notice>
         ))}
         {hasCost && <PresentValues found={found} />}
-        <p class="hint">
-          {found.effects} {found.disclaimer}
-        </p>
+        {hasCost && (
+          <p class="hint">
+            The low case puts the least benefit against the most cost. {found.effects}
+          </p>
+        )}
+        <p class="hint">{found.disclaimer}</p>
       </div>
       <DownloadLink class="button" href={exportUrl(study, scenario, "xlsx")}>
         <Download size={15} /> Excel, with the sums and funders’ inputs
@@ -58,8 +61,8 @@ function Ratio({ found }: { found: Appraisal }) {
   const ratio = found.benefit_cost_ratio.middle;
   return (
     <p>
-      <span class={ratio >= 1 ? "big gain" : "big"}>{writeRatio(ratio)}</span>
-      <span class="hint">in benefits for each {writeCost(1, found.currency)} spent</span>
+      <span class={ratio >= 1 ? "big gain" : "big"}>{writeRatio(ratio)} to 1</span>
+      <span class="hint">benefits to costs, in the middle case</span>
     </p>
   );
 }

@@ -1,4 +1,4 @@
-import { ArrowLeft, ChevronRight, Landmark } from "lucide-preact";
+import { ArrowLeft, ChevronRight, Presentation } from "lucide-preact";
 import { links } from "../../state/route";
 import type { ScenarioProps } from "../scenario/props";
 import { OutOfDate } from "../scenario/StudyChanges";
@@ -35,7 +35,7 @@ export function CasePanel(props: ScenarioProps) {
 export function CaseLink({ study, scenario }: ScenarioProps) {
   return (
     <a class="choice case-link" href={links.scenario(study.id, scenario.id, "case")}>
-      <Landmark size={20} strokeWidth={1.7} />
+      <Presentation size={20} strokeWidth={1.7} />
       <span class="two-lines grow">
         Make the case <span class="hint">New trips, safety, value for money and the report</span>
       </span>

@@ -62,7 +62,7 @@ function Scenarios({ found }: { found: Appraisal }) {
             <tr key={name}>
               <th scope="row">
                 <span class="hint">{capitalize(name)}</span>
-                <strong class="figure">{writeTrips(found.cases[name].trips)}</strong>
+                <strong>{writeTrips(found.cases[name].trips)}</strong>
               </th>
               <td class="hint">{found.cases[name].assumes}</td>
             </tr>

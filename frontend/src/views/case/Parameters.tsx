@@ -101,26 +101,31 @@ function Row(props: { row: Parameter; typed?: string; onChange: (text: string) =
     : row.source;
   return (
     <div class="parameter" data-changed={row.changed}>
-      <label for={id}>
-        {row.label}
-        {row.unit && <span class="hint">, {row.unit}</span>}
-      </label>
-      <input
-        id={id}
-        type="number"
-        class="figure"
-        min={row.least}
-        max={row.most}
-        step={row.whole ? 1 : "any"}
-        readOnly={!canEdit.value}
-        placeholder={write(row.default)}
-        value={typed ?? write(row.value)}
-        aria-describedby={`${id}-source`}
-        onInput={(event) => onChange(event.currentTarget.value)}
-      />
-      <p class="hint" id={`${id}-source`}>
-        {source}
-      </p>
+      <div>
+        <label for={id}>{row.label}</label>
+        <p class="hint" id={`${id}-source`}>
+          {source}
+        </p>
+      </div>
+      <div>
+        {" "}
+        <input
+          id={id}
+          type="number"
+          class="figure"
+          min={row.least}
+          max={row.most}
+          step={row.whole ? 1 : "any"}
+          readOnly={!canEdit.value}
+          placeholder={write(row.default)}
+          value={typed ?? write(row.value)}
+          aria-describedby={`${id}-unit ${id}-source`}
+          onInput={(event) => onChange(event.currentTarget.value)}
+        />
+        <p class="hint" id={`${id}-unit`}>
+          {row.unit}
+        </p>
+      </div>
     </div>
   );
 }

@@ -82,13 +82,13 @@ function Overview(props: ScenarioProps) {
         <Progress study={study} job={job} stopped={stopped} />
         {result && <Gain {...props} result={result} />}
         {result && !isActive(job) && <HowSure {...props} />}
-        {result && !isActive(job) && <CaseLink {...props} />}
         {!isActive(job) && <LongDetours {...props} />}
         <Notice>{result?.swaps?.sentence}</Notice>
         <Notice>{result?.price?.sentence}</Notice>
         {result?.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
+        {result && !isActive(job) && <CaseLink {...props} />}
         <Blockers study={study} />
         {!isActive(job) && <NextSteps {...props} />}
         {result && !scenario.adopted && !isActive(job) && <Adoption {...props} />}
