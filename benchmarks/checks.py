@@ -3,14 +3,14 @@
     python -m benchmarks.checks [--truths 10] [STUDY_FOLDER ...]
 
 A hidden draw is the truth. The guesses lose the difference between two plans' true gains: one made
-with the truth known, and one made from the guesses. Each check is answered with the truth at its
-point, or with the street's highest volume and speed, and the plan is made again. Random checks are
-chosen among the places whose rating is in doubt. Gains are pooled over a city's truths.
+with the truth known, and one made from the guesses. Each check is answered with the street's
+highest volume and speed, as the field sheet asks, and the plan is made again. Random checks are
+chosen among the places whose rating is in doubt. To show what any answers could do, the truth is
+also given for every block of the first 20 and 80 checks. Gains are pooled over a city's truths.
 """
 
 import argparse
 from collections.abc import Sequence
-from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,7 @@ from lanewise.analysis.uncertainty.sites import JUNCTION, find_guessed, find_sit
 from lanewise.rating import rate_study
 from lanewise.rating.draws import Draw, model_unknowns, realise
 from lanewise.rating.draws.unknowns import label_links
-from lanewise.rating.rate import adopt_tables
+from lanewise.rating.rate import adopt_tables, read_facts
 from lanewise.study.cache import revise
 
 CITIES = {
@@ -35,8 +35,7 @@ CITIES = {
     "Porto Alegre": ("porto_alegre", "poa.osm.pbf", "poa_hexgrid.csv"),
     "Columbus": ("columbus", "columbus.osm.pbf", "blockgroups_2020.csv"),
 }
-READINGS = {"point": itemgetter(0), "worst": np.max}  # of a fact along a street
-BUDGET, ITERATIONS = 10, 20
+BUDGET, ITERATIONS, MANY = 10, 20, 80
 TRUTH_SEED = 1000  # the checks' own draws have the seed 0
 
 
@@ -53,24 +52,34 @@ def measure_gain(truth: lanewise.Study, plan: lanewise.Plan) -> float:
     return scorer.score(built) - scorer.score(scorer.network.mark())
 
 
-def visit(study: lanewise.Study, check: Check, draw: Draw, reading: str) -> Answer:
+def visit(study: lanewise.Study, check: Check, draw: Draw) -> Answer:
     kind, rows = find_site(study, check.id)
     if kind == JUNCTION:
         return Answer(check.id, {"control": "signal" if draw.signal[rows[0]] else "none"})
     found = {fact: getattr(draw, fact)[find_guessed(study, rows, fact)] for fact in check.assumed}
-    return Answer(check.id, {fact: READINGS[reading](along) for fact, along in found.items()})
+    return Answer(check.id, {fact: along.max() for fact, along in found.items()})
 
 
-def plan_again(
-    study: lanewise.Study,
-    truth: lanewise.Study,
-    draw: Draw,
-    first: lanewise.Plan,
-    checks: Sequence[Check],
-    reading: str = "point",
-) -> float:
-    """Return the true gain of the plan that is made once these checks are answered."""
-    answered = apply_answers(study, [visit(study, check, draw, reading) for check in checks])
+def answer(study: lanewise.Study, checks: Sequence[Check], draw: Draw) -> lanewise.Study:
+    return apply_answers(study, [visit(study, check, draw) for check in checks])
+
+
+def survey(study: lanewise.Study, checks: Sequence[Check], draw: Draw) -> lanewise.Study:
+    """Return the study with the truth on every block of these checks."""
+    links, nodes = np.zeros(len(study.links), bool), np.zeros(len(study.nodes), bool)
+    for kind, rows in (find_site(study, check.id) for check in checks):
+        (nodes if kind == JUNCTION else links)[rows] = True
+    facts = read_facts(study).facts
+    known = draw._replace(
+        volume=np.where(links, draw.volume, facts.links["volume"]),
+        speed=np.where(links, draw.speed, facts.links["speed"]),
+        signal=np.where(nodes, draw.signal, facts.nodes["control"] == "signal"),
+    )
+    return realise(study, known)
+
+
+def plan_again(answered: lanewise.Study, truth: lanewise.Study, first: lanewise.Plan) -> float:
+    """Return the true gain of the plan that is made with the answers."""
     # The truth takes the planner's projects, so that a plan builds the same streets in both.
     assert truth.link_facts is not None
     facts = truth.link_facts.assign(project=pd.array(label_links(answered), "str"))
@@ -93,13 +102,14 @@ def pick_at_random(study: lanewise.Study, truths: int) -> list[list[Check]]:
 def measure_city(name: str, study: lanewise.Study, truths: int) -> list[object]:
     study = adopt_tables(study)
     first, gains = make_plan(study), []
-    checks = list_checks(study, first)
+    checks = list_checks(study, first, count=MANY)
     for number, random in enumerate(pick_at_random(study, truths)):
         draw = model_unknowns(study).draw(TRUTH_SEED, number)
         truth = realise(study, draw)
         known = [measure_gain(truth, plan) for plan in (first, make_plan(truth, first))]
-        ways = (checks, "point"), (checks, "worst"), (random, "point")
-        gains.append(known + [plan_again(study, truth, draw, first, *way) for way in ways])
+        ways = [answer(study, each, draw) for each in (checks[:COUNT], random)]
+        ways += [survey(study, each, draw) for each in (checks[:COUNT], checks)]
+        gains.append(known + [plan_again(answered, truth, first) for answered in ways])
     guessed, *others = np.array(gains).T
     lost, *won = (gain - guessed for gain in others)
     return [
@@ -124,7 +134,7 @@ def main() -> None:
         studies = ((name, import_city(*files)) for name, files in CITIES.items())
     print_table(
         f"Twenty checks, at {BUDGET} lane-km",
-        ("City", "Gain lost", "Won back: at a point", "At the busiest part", "Random, at a point"),
+        ("City", "Gain lost", "Won back", "At random", "20 block by block", "80 block by block"),
         (measure_city(name, study, given.truths) for name, study in studies),
     )
 

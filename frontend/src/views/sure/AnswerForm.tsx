@@ -71,6 +71,7 @@ export function AnswerForm({ study, scenario, check }: ScenarioProps & { check: 
           )}
         </div>
       )}
+      {isStreet && <p class="hint">Answer for the busiest part of the street.</p>}
       <TextField label="Note" placeholder="How you know" value={note} onChange={setNote} />
       <Notice tone="error">{saving.error}</Notice>
       <div class="row answers">
