@@ -3,8 +3,8 @@
 A plan is built in year 0, and used from year 1. Riding neither grows nor fades, and the works are
 worth nothing at the end. Health follows HEAT: the risk of death falls in line with the minutes
 ridden, up to a cap, and only for ages 20 to 64. Collisions fall where the plan treats them, and all
-that remain rise with the distance ridden, though less than in proportion. A plan that costs nothing
-has a ratio of 0.
+that remain rise with the distance ridden, though less than in proportion. Riding that a plan takes
+away is a loss, by the same sums. A plan that costs nothing has a ratio of 0.
 """
 
 from collections.abc import Mapping
@@ -54,7 +54,7 @@ INPUTS = (
 )
 STEPS = (
     Line("weekly_minutes", "Each new rider's riding", "min a week",
-         "IF(new_riders>0,MAX(0,new_minutes)*riding_days/(365/7)/new_riders,0)"),
+         "IF(new_riders*new_minutes>0,new_minutes*riding_days/(365/7)/new_riders,0)"),
     Line("risk_cut", "Fall in their risk of death", "share",
          "MIN(risk_cap/100,(1-relative_risk)*weekly_minutes/reference_minutes)"),
     Line("deaths_avoided", "Early deaths avoided", "a year",
@@ -66,7 +66,8 @@ STEPS = (
     Line("harm_prevented", "Harm that the works prevent", f"{MONEY} a year",
          f"({_value_collisions('treated')})*collision_cut/100*cut_counted/100"),
     Line("harm_added", "Harm that more riding adds", f"{MONEY} a year",
-         "IF(km_today>0,(harm_today-harm_prevented)*((1+MAX(0,new_km)/km_today)^exposure_power-1),0)"),
+         "IF(km_today>0,(harm_today-harm_prevented)*"
+         "(MAX(0.000001,1+new_km/km_today)^exposure_power-1),0)"),
     Line("price", "Cost to build, before the uplift", MONEY,
          "stated_cost*IF(cost_year>0,(1+cost_inflation/100)^(price_year-cost_year),1)"
          "+lane_km*lane_km_price+signals*signal_price"),

@@ -22,6 +22,8 @@ PER_DOLLAR = {
     **{"MXN": 18, "INR": 83, "JPY": 140, "CNY": 7.1, "SGD": 1.34, "ZAR": 18},
 }
 AMERICAS_EAST = -30  # degrees of longitude
+# West, south, east and north of each set's country. These boxes take in some neighbours too.
+COUNTRY_BOXES = {"uk": (-9, 49, 2, 61), "us": (-180, 18, -64, 72)}
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,13 @@ def choose_valuation(
     if usual or not own:
         defaults["exchange_rate"] = usual or 1.0
     return Valuation(values, currency, own, currency == own, defaults, changes, [])
+
+
+def is_abroad(study: Study, values: str) -> bool:
+    """Say whether the study is plainly outside the country whose values these are."""
+    west, south, east, north = COUNTRY_BOXES[values]
+    lon, lat = study.nodes[["lon", "lat"]].median()
+    return not (west <= lon <= east and south <= lat <= north)
 
 
 def find_own_currency(study: Study) -> str | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from lanewise.analysis.appraisal.parameters import PARAMETERS, VALUE_SETS
 from lanewise.analysis.appraisal.sums import BENEFITS, CASES, COSTS
-from lanewise.analysis.appraisal.valuation import Valuation
+from lanewise.analysis.appraisal.valuation import Valuation, is_abroad
 from lanewise.study import Study
 from lanewise.words import round_aloud, write_amount, write_cost, write_count, write_list
 
@@ -108,6 +108,11 @@ def list_warnings(found: Json, study: Study, valuation: Valuation) -> list[str]:
             f"for 1 {base}, with no allowance for incomes. Give your country's own values in the "
             "parameters."
         )
+    elif is_abroad(study, valuation.values) and "value_of_life" not in valuation.changes:
+        said.append(
+            f"The values are {COUNTRIES[valuation.values]}, and may not suit this place. Give your "
+            "country's own in the parameters, above all the value of preventing a death."
+        )
     if valuation.set_aside:
         names = write_list([f"“{PARAMETERS[name].label}”" for name in valuation.set_aside])
         said.append(f"Changes to {names} are not used, as they were made for another currency.")
@@ -193,10 +198,14 @@ def _say_largest(found: Json) -> str:
         return ""
     label = max(gains, key=gains.__getitem__)
     life = write_cost(_get_value(found, "value_of_life"), found["currency"])
-    return (
+    said = (
         f"The largest benefit is {label.lower()}, at {gains[label] / total:.0%} of the gains. "
         f"A death that is prevented is valued at {life}."
     )
+    is_own = any(row["changed"] for row in found["parameters"] if row["name"] == "value_of_life")
+    if found["values"] != "us" or is_own:
+        return said
+    return f"{said} That is the American figure, over four times the British, so ratios run higher."
 
 
 def _write_sum(amount: float, found: Json) -> str:
