@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import lanewise
+from lanewise.analysis.appraisal import parameters, sums
 from lanewise.export.fields import FIELDS
 from lanewise.ingest.files.roles import ROLES
 from lanewise.ingest.layers.meanings import VOCABULARIES
@@ -43,6 +44,14 @@ IMPORT_RULES = {
     "Cost book files": "lanewise.ingest.costs.tables",
     "Own costs and the book": "lanewise.ingest.costs.pricing",
     "Downloads": "lanewise_backend.openstreetmap",
+}
+APPRAISAL_RULES = {
+    "Currencies": "lanewise.analysis.appraisal.valuation",
+    "The three cases": "lanewise.analysis.appraisal.appraising",
+    "Costs": "lanewise.analysis.appraisal.costs",
+    "The workbook": "lanewise.export.workbook.appraisal",
+    "Funders' toolkits": "lanewise.export.workbook.toolkits",
+    "The sums": "lanewise.analysis.appraisal.sums",
 }
 OTHER_RULES = {
     "Riders": "lanewise.study.riders",
@@ -206,6 +215,24 @@ def describe_exports() -> Iterator[str]:
         yield from (f"## {table}", write_table(["Field", "Type", "Meaning"], rows))
 
 
+def describe_appraisal() -> Iterator[str]:
+    yield from ("## Parameters", write_docstring(parameters))
+    rows = [
+        (
+            f"`{own.name}`",
+            ", ".join(filter(None, [own.label, own.unit.format(money="money")])),
+            *(f"{value:.10g}" for value in (own.uk, own.us)),
+            f"uk: {own.source}. us: {own.us_source}" if own.us_source else own.source,
+        )
+        for own in parameters.PARAMETERS.values()
+    ]
+    yield write_table(["Name", "Meaning", "uk", "us", "Source"], rows)
+    yield from describe_rules(APPRAISAL_RULES)
+    lines = (*sums.STEPS, *sums.FACTORS, *sums.BENEFITS, *sums.COSTS, *sums.RESULTS)
+    formulas = [(f"`{line.name}`", line.label, f"`{line.formula}`") for line in lines]
+    yield from ("## Formulas", write_table(["Name", "Meaning", "Formula"], formulas))
+
+
 def describe_rules(modules: dict[str, str]) -> Iterator[str]:
     for heading, module in modules.items():
         yield from (f"## {heading}", write_docstring(import_module(module)), f"From `{module}`.")
@@ -235,6 +262,7 @@ def make_pages() -> dict[str, str]:
         "settings.md": ("Settings", [write_docstring(config)]),
         "exports.md": ("Exported fields", describe_exports()),
         "import.md": ("How files are read", describe_import()),
+        "appraisal.md": ("Benefits and costs in detail", describe_appraisal()),
         "rules.md": ("Rules in detail", describe_rules(OTHER_RULES)),
     }
     return {

@@ -22,7 +22,7 @@ def test_the_page_and_its_workbook_follow_changed_assumptions(page, app, tmp_pat
     trips, worth = find_region(page, "New trips"), find_region(page, "Benefits against costs")
     expect(worth).to_contain_text(lanewise.appraise(town, PLAN).details["sentence"])
 
-    trips.get_by_text("Today’s cycling", exact=True).click()
+    trips.locator("summary").click()
     (tmp_path / "counters.csv").write_text("name,lon,lat,riders\nLane 4,0.008,0.007,1\n")
     choose_files(page, [tmp_path / "counters.csv"], "Load counters")
     expect(trips).to_contain_text("from counters")
@@ -30,7 +30,7 @@ def test_the_page_and_its_workbook_follow_changed_assumptions(page, app, tmp_pat
     trips.get_by_label("Trips cycled today").fill("8")
     press(page, "Use these for the study")
     expect(trips).to_contain_text("8% of trips, as you set")
-    worth.get_by_text("Parameters", exact=True).click()
+    worth.locator("summary", has_text="Parameters").click()
     worth.get_by_label("Years of use").fill("30")
     worth.get_by_role("button", name="Save").click()
     found = lanewise.appraise(town, PLAN, cycling_share=8, parameters={"years": 30})

@@ -9,7 +9,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from lanewise.analysis.appraisal.formulas import rename
-from lanewise.analysis.appraisal.parameters import MOST_YEARS
+from lanewise.analysis.appraisal.parameters import MONEY, MOST_YEARS
 from lanewise.analysis.appraisal.sums import (
     BENEFITS,
     CASES,
@@ -55,11 +55,13 @@ def add_appraisal(book: Book, found: Json) -> None:
 
 def _list_lines(found: Json) -> Rows:
     yield list(map(Heading, ("Benefits and costs", *map(str.title, CASES), "Unit", "Name")))
+    yield [found["disclaimer"]]
     for title, lines in SECTIONS.items():
         yield [Heading(title)]
         for line in lines:
             own, figures = found["lines"][line.name], []
-            pattern = WHOLE if max(abs(own[case]) for case in CASES) >= 100 else FINE
+            is_large = max(abs(own[case]) for case in CASES) >= 100
+            pattern = WHOLE if is_large or line.unit.startswith(MONEY) else FINE
             for case in CASES:
                 formula, column = rename(line.formula, _name_lines(case)), COLUMNS.get(line.name)
                 if column:
@@ -71,7 +73,7 @@ def _list_lines(found: Json) -> Rows:
         yield []
     yield [Heading("Notes, as exported. They do not follow changes to the shaded cells.")]
     assumed = (f"{case.title()}: {found['cases'][case]['assumes']}" for case in CASES)
-    for sentence in (found["disclaimer"], *found["warnings"], *assumed, *found["notes"]):
+    for sentence in (*found["warnings"], *found["demand"]["sentences"], *assumed, *found["notes"]):
         yield [sentence]
 
 

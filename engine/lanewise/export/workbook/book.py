@@ -7,6 +7,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 from lanewise.study.folder import FORMULA
@@ -14,6 +15,7 @@ from lanewise.study.folder import FORMULA
 CONTROLS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")  # which XML and GDAL refuse
 EMPTY_RESULT = re.compile(rb'(<c r="([A-Z]+\d+)"[^>]*><f>[^<]*</f>)<v ?(?:/>|></v>)')
 EDITABLE_FILL = "FFF6D1"
+LINE_POINTS = 15
 
 
 class Figure(NamedTuple):
@@ -45,32 +47,23 @@ class Book:
             min(70, max(12, *(len(cell) + 2 for cell in column if isinstance(cell, str))))
             for column in zip(*rows, strict=True)
         ]
-        self.add_sheet(name, [list(map(Heading, header)), *body], widths, wrap=False)
+        self._fill(name, [list(map(Heading, header)), *body], widths)
 
-    def add_sheet(
-        self, name: str, rows: Iterable[Sequence[Any]], widths: Sequence[int], *, wrap: bool = True
-    ) -> None:
-        from openpyxl.styles import Alignment, Font
-        from openpyxl.utils import get_column_letter
+    def add_sheet(self, name: str, rows: Iterable[Sequence[Any]], widths: Sequence[int]) -> None:
+        """Add a sheet to be read: its text wraps, and its columns of figures are flush right."""
+        from openpyxl.styles import Alignment
 
-        sheet = self._book.create_sheet(name)
-        for row, values in enumerate(rows, 1):
-            for column, value in enumerate(values, 1):
-                cell = sheet.cell(row, column)
-                if isinstance(value, Figure):
-                    self._put_figure(cell, value)
-                elif isinstance(value, str):  # never a formula, even once someone edits the cell
-                    cell.value = CONTROLS.sub(" ", value)
-                    cell.data_type, cell.quotePrefix = "s", bool(FORMULA.match(cell.value))
-                else:
-                    cell.value = value
-                if isinstance(value, Heading):
-                    cell.font = Font(bold=True)
-                if wrap:
-                    cell.alignment = Alignment(wrap_text=True, vertical="top")
-        for column, width in enumerate(widths, 1):
-            sheet.column_dimensions[get_column_letter(column)].width = width
-        sheet.freeze_panes = "A2"
+        rows = list(rows)
+        sheet = self._fill(name, rows, widths)
+        numeric = {at for row in rows for at, cell in enumerate(row) if isinstance(cell, Figure)}
+        for at, column in enumerate(sheet.iter_cols()):
+            side, indent = ("right", 0) if at in numeric else ("left", min(at, 1))
+            alignment = Alignment(side, "top", wrap_text=True, indent=indent)
+            for cell in column:
+                cell.alignment = alignment
+        for number, row in enumerate(rows, 1):  # not every viewer fits a row to its text
+            lines = (len(wrap(c, widths[at])) for at, c in enumerate(row) if isinstance(c, str))
+            sheet.row_dimensions[number].height = LINE_POINTS * max([1, *lines])
 
     def save(self) -> bytes:
         """In memory: openpyxl writes each sheet to a temporary file, and leaves it on failure."""
@@ -91,6 +84,28 @@ class Book:
         with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             Writer(self._book, archive).save()
         return file.getvalue()
+
+    def _fill(self, name: str, rows: Iterable[Sequence[Any]], widths: Sequence[int]) -> Any:
+        from openpyxl.styles import Font
+        from openpyxl.utils import get_column_letter
+
+        sheet = self._book.create_sheet(name)
+        for row, values in enumerate(rows, 1):
+            for column, value in enumerate(values, 1):
+                cell = sheet.cell(row, column)
+                if isinstance(value, Figure):
+                    self._put_figure(cell, value)
+                elif isinstance(value, str):  # never a formula, even once someone edits the cell
+                    cell.value = CONTROLS.sub(" ", value)
+                    cell.data_type, cell.quotePrefix = "s", bool(FORMULA.match(cell.value))
+                else:
+                    cell.value = value
+                if isinstance(value, Heading):
+                    cell.font = Font(cell.font.name, cell.font.size, bold=True)
+        for column, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.freeze_panes = "A2"
+        return sheet
 
     def _put_figure(self, cell: Any, figure: Figure) -> None:
         from openpyxl.styles import PatternFill

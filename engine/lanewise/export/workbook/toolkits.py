@@ -101,7 +101,7 @@ def _list_california(dossier: Dossier, streets: pd.DataFrame) -> Rows:
         "Infrastructure, bike",
         None,
         "",
-        "Draw the streets of `works` on its map",
+        "Pick the streets of the sheet 'works' on its map",
     ]
     for kind, metres in _add_up(streets, _name_facilities(streets, 1)).items():
         yield [kind, None, Figure(metres * FEET_IN_METRE, pattern=WHOLE), None, "feet of street"]
