@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import httpx
 
 from benchmarks.common import find_data
+from lanewise_backend.api.transfer.archives import STUDY_FILES
 from tests.server.compose import Cluster
 from tests.server.office import create
 from tests.services import Postgres, find_postgres_programs
@@ -31,6 +32,8 @@ def open_city_server(
         cluster = Cluster(Path(scratch), postgres, **settings)
         stack.callback(cluster.stop)
         admin = stack.enter_context(cluster.start())
-        names = ("study.json", "nodes.csv", "links.csv", "projects.csv", "zones.csv")
-        files = [("files", (name, (folder / name).read_bytes())) for name in names]
+        paths = sorted(folder.iterdir())
+        files = [
+            ("files", (path.name, path.read_bytes())) for path in paths if path.name in STUDY_FILES
+        ]
         yield cluster, admin, f"/studies/{create(admin, '/studies', files=files)['id']}"

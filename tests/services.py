@@ -254,6 +254,7 @@ def make_env(data_dir):
     kept = ("LANEWISE_CACHE_DIR", "LANEWISE_THREADS")
     env = {k: v for k, v in os.environ.items() if k in kept or not k.startswith("LANEWISE_")}
     env |= {f"LANEWISE_{service}_URL": "" for service in ("TILE", "NOMINATIM", "OVERPASS")}
+    env["LANEWISE_BOUND_SECONDS"] = "0.5"  # the page asks for a bound on every plan
     # At its usual priority, a worker would hardly run beside other tests.
     return env | {"LANEWISE_DATA_DIR": str(data_dir), "LANEWISE_WORKER_NICENESS": "1"}
 

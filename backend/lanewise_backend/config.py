@@ -13,6 +13,7 @@ Variables:
     LANEWISE_WORKER_NICENESS: How far workers and long requests give way to other processes, from 1
         to 19. Default: 10.
     LANEWISE_MAX_JOBS_PER_USER: Jobs waiting or running. A curve counts as one. Default: 20.
+    LANEWISE_BOUND_SECONDS: The spare time that goes to proving each plan's bound. Default: 60.
     LANEWISE_MAX_UPLOAD_MB: The size of one request. Default: 500.
     LANEWISE_MAX_UNPACKED_MB: The size of one upload, once unzipped. Default: 1000.
     LANEWISE_MAX_CACHE_MB: Room for stored features and samples. The oldest go first. Default: 2000.
@@ -60,6 +61,7 @@ class Config:
     visibility_seconds: float  # after this, Redis delivers a running job's message again
     worker_niceness: int
     max_jobs: int  # unfinished ones for each user
+    bound_seconds: float
     max_cache_bytes: int  # of blobs that can be made again
     accounts: bool
     session_days: float
@@ -88,6 +90,7 @@ def read_config(
         visibility_seconds=_read_number(env, "LANEWISE_VISIBILITY_SECONDS", 3600),
         worker_niceness=min(int(_read_number(env, "LANEWISE_WORKER_NICENESS", 10)), 19),
         max_jobs=int(_read_number(env, "LANEWISE_MAX_JOBS_PER_USER", 20)),
+        bound_seconds=_read_number(env, "LANEWISE_BOUND_SECONDS", 60),
         max_cache_bytes=int(_read_number(env, "LANEWISE_MAX_CACHE_MB", 2000) * MEGABYTE),
         accounts=accounts,
         session_days=min(_read_number(env, "LANEWISE_SESSION_DAYS", 14), 400),  # browsers' limit

@@ -49,7 +49,12 @@ def console_errors():
 
 
 @pytest.fixture
-def page(request, browser, console_errors):
+def device():
+    return {"viewport": {"width": 1280, "height": 800}}
+
+
+@pytest.fixture
+def page(request, browser, console_errors, device):
     """A new window. The test fails if the page logs an error or asks another host for anything."""
     if "server" in request.fixturenames:
         request.getfixturevalue("server")  # first, so that it stops after the window has closed
@@ -62,8 +67,7 @@ def page(request, browser, console_errors):
         if not request.url.startswith(("http://127.0.0.1:", "data:")):
             console_errors.append(f"asked for {request.url}")
 
-    size = {"width": 1280, "height": 800}
-    with browser.new_context(viewport=size, reduced_motion="reduce") as context:
+    with browser.new_context(**device, reduced_motion="reduce") as context:
         context.set_default_timeout(PATIENCE_MS)
         window = context.new_page()
         window.on("console", watch_console)

@@ -36,6 +36,9 @@ def test_the_demo_towns_first_plan_is_one_click_away(page, app):
     open_demo_town(page, app)
     page.get_by_role("button", name="Find the best plan").click()
     assert check_against_the_engine(page)["job"]["state"] == "done"
+    expect(
+        page.get_by_text(re.compile("no plan for this budget can gain more", re.I))
+    ).to_be_visible()
 
 
 def test_stopping_keeps_the_best_plan_so_far(page, app):

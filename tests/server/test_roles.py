@@ -33,6 +33,7 @@ FOR_OWNERS = {
 POSTS_THAT_ONLY_READ = {
     *("score_plan", "compare_scenarios", "split_gains", "follow_corridor", "list_blockers"),
     *("explain_plan", "explain_corridors", "explain_project", "explain_zone", "explain_route"),
+    "explain_home",
 }
 BODIES = {"preview_upload": {"input": "zones"}}  # where an empty one is refused before the look-up
 

@@ -30,7 +30,8 @@ def read_bound(scenario: Scenario, study: StudyRecord) -> Json:
     if bounds := [proof["bound"] for proof in proofs if proof.get("bound") is not None]:
         unit = study.settings["cost_unit"]
         answer["result"] = describe_bound(min(bounds), result, unit, scenario.optimize)
-    return answer | {"state": tell_state(job, is_done=bool(bounds)), "job": job}
+    seconds = job.arguments["seconds"] if job else 0
+    return answer | {"state": tell_state(job, is_done=bool(bounds)), "job": job, "seconds": seconds}
 
 
 def ask_for_bound(queue: Queue, study: StudyRecord, scenario: Scenario, seconds: float) -> None:
@@ -38,8 +39,7 @@ def ask_for_bound(queue: Queue, study: StudyRecord, scenario: Scenario, seconds:
     now = read_bound(scenario, study)
     if now["reason"]:
         raise ConflictError(now["reason"])
-    job, found = now["job"], now["result"]
-    is_asked = job and now["state"] != "stopped" and job.arguments["seconds"] >= seconds
+    found, is_asked = now["result"], now["state"] != "stopped" and now["seconds"] >= seconds
     if is_asked or (found and found["percent"] == 0):
         return
     arguments = _pose(queue.session, scenario, study)

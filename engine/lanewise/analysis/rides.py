@@ -93,7 +93,7 @@ class Route:
     sentence: str
 
 
-class _City:
+class City:
     """The streets under one proposal."""
 
     def __init__(self, study: Study, proposal: Proposal) -> None:
@@ -110,7 +110,7 @@ class _City:
         self.link, self.minutes = wiring.link[arcs], wiring.minutes[arcs]
         is_calm = wiring.flag_calm(built, self.study.settings.max_lts)[arcs]
         is_stopped = ~self.network.crossable(built)[self.tail]
-        self.open = is_calm & ~is_stopped
+        self.calm_arcs, self.open = is_calm, is_calm & ~is_stopped
         self.stress = np.where(self.link == CONNECTOR, 1, self.minutes) * ~is_calm + is_stopped
 
     def make_graph(self, toll: float | None = None) -> Graph:
@@ -152,8 +152,8 @@ class _City:
 def find_reach(study: Study, proposal: Proposal, zone: str) -> Reach:
     """Return what one zone reaches on low-stress streets, today and with a proposal."""
     each, zones = count_each_place(study), len(study.zones)
-    row, planned = _find_zone(study, zone), _City(each, proposal)
-    minutes_today, links_today = _City(each, Proposal()).spread(row)
+    row, planned = _find_zone(study, zone), City(each, proposal)
+    minutes_today, links_today = City(each, Proposal()).spread(row)
     minutes, links = planned.spread(row)
     latest, roundabout = _limit_rides(study, row)[1], np.isfinite(minutes)
     minutes_today, minutes = (np.where(m < latest, m, np.inf) for m in (minutes_today, minutes))
@@ -201,7 +201,7 @@ def find_route(study: Study, proposal: Proposal, origin: str, destination: str) 
     """
     each = count_each_place(study)
     ends = _find_zone(study, origin), _find_zone(study, destination, list_targets(each).ids)
-    now, then = _City(each, Proposal()), _City(each, proposal)
+    now, then = City(each, Proposal()), City(each, proposal)
     quickest, latest = (float(minutes[ends[1]]) for minutes in _limit_rides(study, ends[0]))
 
     def judge(ride: Ride | None) -> Ride | None:
@@ -250,7 +250,7 @@ def _find_zone(study: Study, zone: str, places: Sequence[str] = ()) -> int:
     return int(rows[0])
 
 
-def _list_barriers(now: _City, then: _City, ride: Ride) -> list[Barrier]:
+def _list_barriers(now: City, then: City, ride: Ride) -> list[Barrier]:
     streets, links = then.streets, then.study.links
     calm_today = np.zeros(len(links), bool)  # a new path was not there
     calm_today[: len(now.calm)] = now.calm

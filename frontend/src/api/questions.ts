@@ -51,6 +51,12 @@ export const explainProject = (study: string, body: Plan & { project: string }) 
 export const explainZone = (study: string, body: Plan & { zone: string }) =>
   unwrap(client.POST(`${STUDY}/explain/zone`, { ...inStudy(study), body }));
 
+export const explainHome = (study: string, body: Plan & { lon: number; lat: number }) =>
+  unwrap(client.POST(`${STUDY}/explain/home`, { ...inStudy(study), body }));
+
+export const findStreets = (study_id: string, q: string) =>
+  unwrap(client.GET(`${STUDY}/street-names`, { params: { path: { study_id }, query: { q } } }));
+
 export const explainRoute = (study: string, body: Plan & { origin: string; destination: string }) =>
   unwrap(client.POST(`${STUDY}/explain/route`, { ...inStudy(study), body }));
 

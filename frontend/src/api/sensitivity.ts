@@ -1,4 +1,4 @@
-/** A plan's range, what to check first, and the odds between plans. */
+/** A plan's range and bound, what to check first, and the odds between plans. */
 import { client, inStudy, sendFiles, unwrap, type Scenario, type Schemas } from "./client";
 
 export type Sureness = Awaited<ReturnType<typeof getSensitivity>>;
@@ -14,6 +14,14 @@ export const getSensitivity = (study: string, scenario_id: string) =>
 
 export const startSensitivity = (study: string, scenario_id: string) =>
   unwrap(client.POST(`${SCENARIO}/sensitivity`, inStudy(study, { scenario_id })));
+
+export const getBound = (study: string, scenario_id: string) =>
+  unwrap(client.GET(`${SCENARIO}/bound`, inStudy(study, { scenario_id })));
+
+export const startBound = (study: string, scenario_id: string, seconds?: number) =>
+  unwrap(
+    client.POST(`${SCENARIO}/bound`, { ...inStudy(study, { scenario_id }), body: { seconds } }),
+  );
 
 export const answerCheck = (study: string, scenario_id: string, body: Schemas["AnswerIn"]) =>
   unwrap(client.POST(`${SCENARIO}/checks`, { ...inStudy(study, { scenario_id }), body }));

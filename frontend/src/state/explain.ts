@@ -16,7 +16,7 @@ export const worth = createQuery(
 
 /** The open scenario as named corridors and crossings. */
 export const corridors = createQuery(
-  () => (tab.value === "projects" ? settled.value : undefined),
+  () => (tab.value === "projects" || tab.value === "residents" ? settled.value : undefined),
   ask.listCorridors,
 );
 
@@ -30,7 +30,7 @@ export const projectStory = createQuery(
 
 export const streetPlace = computed(() => readDetail("street"));
 
-export function readPlace(detail: "street" | "junction") {
+export function readPlace(detail: "street" | "junction" | "home") {
   const [lon = NaN, lat = NaN] = readDetail(detail)?.split("_").map(Number) ?? [];
   return Number.isFinite(lon + lat) ? { lon, lat } : undefined;
 }

@@ -2,8 +2,8 @@
 import { batch, computed, signal } from "@preact/signals";
 
 export const TABS = ["projects", "checks", "phases", "fairness", "no-regret", "export"] as const;
-/** "Make the case" has a panel of its own, in place of the tabs. */
-const PARTS = [...TABS, "case"] as const;
+/** "Make the case" has a panel of its own in place of the tabs, and residents have a whole page. */
+const PARTS = [...TABS, "case", "residents"] as const;
 export type Tab = (typeof PARTS)[number];
 
 export type Route =
@@ -28,6 +28,7 @@ type DetailOfOneView =
   | "threshold"
   | "proposal"
   | "check"
+  | "home"
   | "sort";
 
 interface MapPosition {

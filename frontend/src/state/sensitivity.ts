@@ -34,6 +34,24 @@ export const sureness = {
   }),
 };
 
+// A job that is queued before the range's could start first, only to be stopped again.
+const isRangeAsked = computed(() => !asked.busy.value);
+
+/** How much more any plan could gain. */
+export const bound = createQuery(
+  () => {
+    const open = scenario.data.value;
+    if (tab.value !== "projects" || !open?.optimize || !open.result || isActive(open.job)) return;
+    if (!isRangeAsked.value || open.study_changed) return;
+    return { id: open.id, revision: open.revision, mayAsk: canEdit.value };
+  },
+  async (study, { id, mayAsk }) => {
+    const found = await api.getBound(study, id);
+    return mayAsk && found.state === "due" ? api.startBound(study, id) : found;
+  },
+  { refreshIn },
+);
+
 /** The range, unless the study has changed since. */
 export const sensitivity = computed(() => {
   const found = sureness.data.value;

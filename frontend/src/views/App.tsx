@@ -2,7 +2,7 @@ import { ChevronRight, CloudOff, SearchX } from "lucide-preact";
 import { renameStudy } from "../api/corrections";
 import logo from "../logo.svg";
 import { canEdit } from "../state/access";
-import { links, route } from "../state/route";
+import { links, route, tab } from "../state/route";
 import { isOffline, studies, study } from "../state/store";
 import { Empty } from "../ui/Empty";
 import { Loaded } from "../ui/Loaded";
@@ -11,21 +11,24 @@ import { AccountMenu } from "./accounts/AccountMenu";
 import { Sharing } from "./accounts/Sharing";
 import { WorkerNotice } from "./accounts/WorkerNotice";
 import { ImportPage } from "./import/ImportPage";
+import { ResidentsPage } from "./residents/ResidentsPage";
 import { Studies } from "./studies/Studies";
 import { Workbench } from "./Workbench";
 
 export function App() {
   const open = study.data.value;
+  // Residents need only the city's name. The rest is in the planner's view.
+  const isBare = tab.value === "residents" && open?.role === "viewer";
   return (
     <>
       <header class="top-bar">
         <span class="brand">
           <img src={logo} alt="" width="26" height="26" /> Lanewise
         </span>
-        <a href={links.studies()}>Studies</a>
+        {!isBare && <a href={links.studies()}>Studies</a>}
         {open && (
           <>
-            <ChevronRight size={14} />
+            {!isBare && <ChevronRight size={14} />}
             <Renamable
               key={open.id}
               what="study"
@@ -46,8 +49,8 @@ export function App() {
           </span>
         )}
         <WorkerNotice />
-        {open && <Sharing study={open} />}
-        <AccountMenu />
+        {open && !isBare && <Sharing study={open} />}
+        {!isBare && <AccountMenu />}
       </header>
       <main>
         <View />
@@ -58,6 +61,7 @@ export function App() {
 
 function View() {
   const toStudies = <a href={links.studies()}>See all studies</a>;
+  const Page = tab.value === "residents" ? ResidentsPage : Workbench;
   switch (route.value.view) {
     case "home":
       return (
@@ -78,7 +82,7 @@ function View() {
     default:
       return (
         <Loaded resource={study} what="this study" wayOut={toStudies}>
-          {(open) => <Workbench key={open.id} study={open} />}
+          {(open) => <Page key={open.id} study={open} />}
         </Loaded>
       );
   }

@@ -55,4 +55,4 @@ def test_a_proven_plan_needs_no_job_and_a_weighted_one_has_no_bound(client, sess
     assert (proven["state"], proven["job"], proven["result"]["percent"]) == ("done", None, 0)
     zone = make_town(SEED)[0].zones["zone"].iloc[0]
     weighted = find(client, sessions, town, group_weights={"zone": {zone: 2}})
-    assert "more weight" in client.get(f"{weighted}/bound").json()["reason"]
+    assert "extra weight" in client.get(f"{weighted}/bound").json()["reason"]

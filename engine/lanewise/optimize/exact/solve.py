@@ -76,6 +76,9 @@ def bound_score(problem: Problem, stop: StoppingCriterion, start: Upgrades | Non
     """
     if not len(problem.candidates):
         return problem.score(problem.kept)
+    if problem.coverage is not None:  # counting a collision once for each upgrade is looser
+        areas = (*problem.areas[:-1], replace(problem.areas[-1], coverage=None))
+        problem = replace(problem, areas=areas)
     with suppress(TooLargeError, OutOfTimeError, NoPlanError):
         listing = list_sets(_get_ready(problem, stop), stop.share(BUILDING_SHARE * stop.remaining))
         start = start or _search_briefly(problem, stop, SearchOptions())

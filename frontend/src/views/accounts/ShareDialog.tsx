@@ -82,7 +82,8 @@ export function ShareDialog({ study }: { study: Study }) {
         <h3>Read-only links</h3>
         <p class="hint">
           For councillors and the public, who need no account. A link opens on the view that you
-          have now, and shows the whole study: every scenario, note and download.
+          have now, and shows the whole study: every scenario, note and download. On a phone, a plan
+          opens as its page for residents.
         </p>
       </div>
       <Keys

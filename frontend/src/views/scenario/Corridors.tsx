@@ -19,6 +19,8 @@ import { StillWorth } from "../sure/StillWorth";
 
 // A plan of so few projects is shown with every corridor open.
 const FEW_PROJECTS = 4;
+// What follows the list must not be pushed far down by a long plan.
+const SHOWN_AT_FIRST = 5;
 
 export function countCorridors(): string {
   const listed = corridors.data.value?.corridors ?? [];
@@ -32,15 +34,26 @@ export function countCorridors(): string {
 export function Corridors({ study, result }: { study: Study; result: Result }) {
   const { what, subject } = result.headline;
   const unit = what === "trips" || what.startsWith("%") ? "%" : ` ${what.replaceAll("_", " ")}`;
+  const [showsAll, setShowsAll] = useState(false);
+  const isShown = ({ projects }: PlannedCorridor, at: number, all: unknown[]) =>
+    showsAll ||
+    at < SHOWN_AT_FIRST ||
+    all.length === SHOWN_AT_FIRST + 1 ||
+    projects.some((id) => id === selected.value?.id);
   return (
     <Answer to={corridors} doing="Grouping the plan into corridors">
       {({ corridors: listed }) => (
         <>
           <ul class="corridors" aria-label="Corridors and crossings">
-            {listed.map((corridor) => (
+            {listed.filter(isShown).map((corridor) => (
               <Corridor key={corridor.name} {...{ study, result, corridor, unit }} />
             ))}
           </ul>
+          {!listed.every(isShown) && (
+            <button type="button" class="button" onClick={() => setShowsAll(true)}>
+              Show all {listed.length}
+            </button>
+          )}
           {listed.length > 1 && (
             <p class="hint">
               Each gain is what {subject} would lose without that one

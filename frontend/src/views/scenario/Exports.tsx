@@ -1,4 +1,4 @@
-import { Archive, Download, FileText, Link } from "lucide-preact";
+import { Archive, Download, FileText, Link, Smartphone } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { bundleUrl, exportUrl, reportUrl } from "../../api/scenarios";
 import { findDivision } from "../../state/fairness";
@@ -62,7 +62,10 @@ export function Exports({ study, scenario }: ScenarioProps) {
         </ul>
       </section>
       <section class="stack tight">
-        <h3>For colleagues</h3>
+        <h3>For colleagues and residents</h3>
+        <a class="button" href={links.scenario(study.id, scenario.id, "residents")}>
+          <Smartphone size={15} /> Open the page for residents
+        </a>
         <button class="button" onClick={() => void copyLink()}>
           <Link size={15} /> Copy a link to this scenario
         </button>

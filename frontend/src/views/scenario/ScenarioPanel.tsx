@@ -7,7 +7,8 @@ import { Blockers } from "../draw/Blockers";
 import { FairnessPanel } from "../fairness/FairnessPanel";
 import { Progress } from "../Progress";
 import { Checks } from "../sure/Checks";
-import { HowSure } from "../sure/HowSure";
+import { HowClose } from "../sure/HowClose";
+import { HowSure, InBrief } from "../sure/HowSure";
 import { Assumptions } from "./Assumptions";
 import { Exports } from "./Exports";
 import { Gain } from "./Gain";
@@ -81,21 +82,25 @@ function Overview(props: ScenarioProps) {
         {scenario.adopted && <Adoption {...props} />}
         <Progress study={study} job={job} stopped={stopped} />
         {result && <Gain {...props} result={result} />}
-        {result && !isActive(job) && <HowSure {...props} />}
-        {!isActive(job) && <LongDetours {...props} />}
+        <InBrief />
         <Notice>{result?.swaps?.sentence}</Notice>
         <Notice>{result?.price?.sentence}</Notice>
         {result?.notes.map((note) => (
           <Notice key={note}>{note}</Notice>
         ))}
-        {result && !isActive(job) && <CaseLink {...props} />}
+      </div>
+      <UnmatchedLists unmatched={scenario.unmatched} />
+      {result && <PlannedProjects study={study} result={result} />}
+      <div class="block ruled stack">
+        {result && !isActive(job) && <HowSure {...props} />}
+        <HowClose {...props} />
+        {!isActive(job) && <LongDetours {...props} />}
         <Blockers study={study} />
+        {result && !isActive(job) && <CaseLink {...props} />}
         {!isActive(job) && <NextSteps {...props} />}
         {result && !scenario.adopted && !isActive(job) && <Adoption {...props} />}
         <Notes {...props} />
       </div>
-      <UnmatchedLists unmatched={scenario.unmatched} />
-      {result && <PlannedProjects study={study} result={result} />}
       <Assumptions {...props} />
     </>
   );

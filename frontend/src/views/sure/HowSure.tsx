@@ -2,7 +2,7 @@ import type { Headline, Study } from "../../api/client";
 import { startSensitivity, type Range, type Sensitivity } from "../../api/sensitivity";
 import { canEdit } from "../../state/access";
 import { links, tab } from "../../state/route";
-import { sureness } from "../../state/sensitivity";
+import { bound, sensitivity, sureness } from "../../state/sensitivity";
 import { Disclosure } from "../../ui/Disclosure";
 import { Form } from "../../ui/Form";
 import { count, formatCost, formatNumber, formatSigned, labelUnit } from "../../words";
@@ -55,6 +55,18 @@ export function HowSure(props: ScenarioProps) {
   );
 }
 
+/** For under the headline: the range of its gain, and the bound if that is tight. */
+export function InBrief() {
+  const [gain, proof] = [sensitivity.value?.reach_gained, bound.data.value?.result];
+  if (!gain && (!proof || proof.is_loose)) return null;
+  return (
+    <p class="hint">
+      {gain && `Allowing for guesses in the data, the gain is ${writeEnds(gain)}. `}
+      {!proof?.is_loose && proof?.sentence}
+    </p>
+  );
+}
+
 function Status({ study, scenario }: ScenarioProps) {
   const { state = "working", job, result } = sureness.data.value ?? {};
   const error = sureness.error.value;
@@ -95,7 +107,6 @@ function Ranges(props: { study: Study; found: Sensitivity; headline: Headline })
     [`Gain, ${unit}`, gain, writeGain],
     [labelUnit("Cost", study), found.cost, (value) => formatCost(value, study)],
   ];
-  const writeEnds = ({ low, high }: Range) => `${writeGain(low)} to ${writeGain(high)}`;
   const isNarrower = earlier && gain.high - gain.low < 0.99 * (earlier.high - earlier.low);
   return (
     <>
@@ -136,3 +147,4 @@ function Ranges(props: { study: Study; found: Sensitivity; headline: Headline })
 // Two digits, as in the sentence. More would claim a precision that is not there.
 const round = (value: number) => Number(value.toPrecision(2));
 const writeGain = (value: number) => (value ? formatSigned(round(value)) : "0");
+const writeEnds = ({ low, high }: Range) => `${writeGain(low)} to ${writeGain(high)}`;

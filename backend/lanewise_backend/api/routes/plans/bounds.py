@@ -5,7 +5,7 @@ from typing import Literal
 from fastapi import APIRouter
 from pydantic import Field
 
-from lanewise_backend.api.dependencies import QueueDep, ScenarioDep, StudyDep
+from lanewise_backend.api.dependencies import ConfigDep, QueueDep, ScenarioDep, StudyDep
 from lanewise_backend.api.schemas.common import Input, JobOut, Output
 from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.work import bounds, scenarios
@@ -14,7 +14,12 @@ router = APIRouter(prefix="/studies/{study_id}/scenarios/{scenario_id}/bound", t
 
 
 class BoundIn(Input):
-    seconds: float = Field(60, gt=0, le=86_400, description="More time may tighten the bound.")
+    seconds: float | None = Field(
+        None,
+        gt=0,
+        le=86_400,
+        description="Null for the server's own, usually 60. More may tighten it.",
+    )
 
 
 class BoundResultOut(Output):
@@ -31,6 +36,7 @@ class BoundOut(Output):
     state: Literal["due", "working", "done", "stopped", "unavailable"]
     reason: str | None = Field(description="Why it is `unavailable`.")
     job: JobOut | None
+    seconds: float = Field(0, description="The time that its job was given.")
     result: BoundResultOut | None = Field(description="The tightest so far.")
 
 
@@ -42,9 +48,13 @@ def read_bound(scenario: ScenarioDep, study: StudyDep) -> BoundOut:
 
 @router.post("", status_code=202, dependencies=IN_TURN)
 def start_bound(
-    scenario: ScenarioDep, study: StudyDep, queue: QueueDep, asked: BoundIn | None = None
+    scenario: ScenarioDep,
+    study: StudyDep,
+    queue: QueueDep,
+    config: ConfigDep,
+    asked: BoundIn | None = None,
 ) -> BoundOut:
     """Queue a job for the bound, unless it is there or on its way. It gives way to all others."""
     scenarios.require_anchored(scenario, study)
-    bounds.ask_for_bound(queue, study, scenario, (asked or BoundIn.model_validate({})).seconds)
+    bounds.ask_for_bound(queue, study, scenario, (asked and asked.seconds) or config.bound_seconds)
     return read_bound(scenario, study)
