@@ -51,6 +51,20 @@ def cover_most(problem: Problem) -> tuple[Upgrades, bool]:
     return program.read_plan(solved), solved.status == 0 and not problem.site_cost
 
 
+def repair_plan(problem: Problem, worth: np.ndarray) -> Upgrades:
+    """Meet the limits with as much of a plan as can stay. `worth` is by upgrade, and 0 outside it.
+
+    If no such plan is found, the kept upgrades alone are returned.
+    """
+    program = _Program(problem)
+    cost = program.usage[0] / (program.room[0] or 1)
+    objective = 0.01 * cost - worth[program.upgrades] / (worth.sum() or 1)
+    solved = program.solve(
+        np.append(objective, np.zeros(program.item_count)), program.least, gap=0.01
+    )
+    return program.read_plan(solved)
+
+
 def _say_unmet(names: list[str]) -> str:
     return (
         f"No set of whole projects was found that gives each of {', '.join(names[:10])} its "

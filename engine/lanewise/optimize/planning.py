@@ -13,6 +13,7 @@ from lanewise.learn import Store
 from lanewise.optimize.ample import is_settled, keep_everything, prune_idle, spend_leftover
 from lanewise.optimize.augmented import SAMPLED_METHODS, plan_sampled
 from lanewise.optimize.cautious import check_facts, plan_cautious
+from lanewise.optimize.covering import plan_covering
 from lanewise.optimize.exact import bound_score, plan_exact
 from lanewise.optimize.greedy import plan_greedy
 from lanewise.optimize.posing import Area, GroupWeights, pose_problem
@@ -206,7 +207,8 @@ def _run_best(
         if method in SAMPLED_METHODS:
             return plan_sampled(problem, stop, method, request, request, starts, solver, store)
         if method == "search":
-            found = plan_search(problem, stop, request, starts)
+            search = plan_search if problem.coverage is None else plan_covering
+            found = search(problem, stop, request, starts)
             if stop.stopped == "time":
                 found = replace(found, upgrades=spend_leftover(problem, found.upgrades))
             return found

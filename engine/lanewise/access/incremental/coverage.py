@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from lanewise.compiled import compiled
 
@@ -29,6 +29,13 @@ class Coverage(NamedTuple):
         turned = flags.tocsc()
         arrays = (flags.indptr, flags.indices, turned.indptr, turned.indices)
         return cls(weight[rows].astype(float), *(array.astype(np.int32) for array in arrays))
+
+    def add(self, other: Self, factor: float) -> Self:
+        """Return these items with another's, whose weights are multiplied."""
+        if not len(self.weight):
+            return other._replace(weight=factor * other.weight)
+        flags = csr_array(vstack([self.to_matrix(), other.to_matrix()]))
+        return self.read(flags, np.append(self.weight, factor * other.weight))
 
     def to_matrix(self) -> csr_array:
         shape = len(self.weight), len(self.upgrade_start) - 1
