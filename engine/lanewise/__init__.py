@@ -7,6 +7,7 @@ from lanewise.lazy import import_lazily
 if TYPE_CHECKING:
     from lanewise.access import Headline, Score, score
     from lanewise.analysis.blockers import find_blockers
+    from lanewise.analysis.safety import Safety
     from lanewise.analysis.uncertainty.checks import Check
     from lanewise.errors import LanewiseError, PlanError, StudyError
     from lanewise.ingest import import_study, update_study
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from lanewise.notebook.flows import flows
     from lanewise.notebook.ranking import Ranking, rank
     from lanewise.notebook.routes import find_route
+    from lanewise.notebook.safety import assess_safety
     from lanewise.notebook.sensitivity import Sensitivity, sensitivity
     from lanewise.optimize import METHODS, Area, Progress, Result, plan
     from lanewise.optimize.augmented import LeaderProblem, Sampling, Solution, solve_leader
@@ -45,6 +47,7 @@ __all__ = [
     "Ranking",
     "Result",
     "Rider",
+    "Safety",
     "Sampling",
     "Score",
     "Sensitivity",
@@ -53,6 +56,7 @@ __all__ = [
     "StudyError",
     "answer_checks",
     "appraise",
+    "assess_safety",
     "compare",
     "correct",
     "find_blockers",

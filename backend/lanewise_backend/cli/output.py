@@ -16,11 +16,13 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 import lanewise
 from lanewise.access.long_gains import describe_share
 from lanewise.analysis.corridors import PlannedCorridor, list_corridors
+from lanewise.analysis.safety import Safety, assess_safety, describe_safety
 from lanewise.export.riders import warn_about_limit
 from lanewise.proposals.proposal import Proposal
 from lanewise.proposals.words import write_length
 from lanewise.words import write_amount, write_cost, write_count, write_list
 
+HOT_SPOTS_SHOWN = 3  # of each kind; --json has more
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -56,12 +58,17 @@ def print_json(
     )
     figures = {key: getattr(scored, key) for key in keys}
     figures["headline"] = asdict(scored.headline)
+    if scored.study and (safety := assess_safety(scored.study, _make_proposal(scored))):
+        figures["safety"] = describe_safety(safety)
     print(json.dumps({**figures, "bound": bound, "seconds": seconds, **more}))
 
 
 def find_corridors(study: lanewise.Study, scored: lanewise.Score) -> list[PlannedCorridor]:
-    edits = getattr(scored, "edits", ())
-    return list_corridors(study, Proposal(scored.projects, scored.signals, edits))
+    return list_corridors(study, _make_proposal(scored))
+
+
+def _make_proposal(scored: lanewise.Score) -> Proposal:
+    return Proposal(scored.projects, scored.signals, getattr(scored, "edits", ()))
 
 
 def print_rider_warning(study: lanewise.Study) -> None:
@@ -73,7 +80,21 @@ def print_plan(study: lanewise.Study, scored: lanewise.Score) -> None:
     say(scored.headline.sentence)
     if corridors := find_corridors(study, scored):
         _print_corridors(study, scored, corridors)
+    if safety := assess_safety(study, _make_proposal(scored)):
+        _print_safety(safety, has_plan=bool(corridors))
     _print_score(scored)
+
+
+def _print_safety(safety: Safety, *, has_plan: bool) -> None:
+    say()
+    say_wrapped(f"{safety.record} {safety.sentence * has_plan}")
+    for spots in (safety.worst_corridors, safety.worst_junctions):
+        for spot in spots[:HOT_SPOTS_SHOWN]:
+            if spot is spots[0]:
+                say(f"The worst {spot.kind}s:")
+            treated = f", {spot.treated.total:,} treated" * has_plan
+            say(f"  {spot.name}: {write_count(spot.collisions.total, 'collision')}{treated}")
+    say_wrapped(" ".join(safety.caveats[not has_plan :]))
 
 
 def print_others_plan(study: lanewise.Study, scored: lanewise.Score) -> None:

@@ -95,8 +95,8 @@ class Score:
 
         Args:
             layer: "works" (projects and signals, the most valuable first), "corridors" (the same
-                as a short list), their "crossings", or "zones" (what each reaches `today` and as
-                `planned`). Default: "works".
+                as a short list), their "crossings", "zones" (what each reaches `today` and as
+                `planned`), "collisions" or their "hot_spots". Default: "works".
         """
         from lanewise import notebook
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lanewise.access.headline import find_change
 from lanewise.analysis.residents import Residents
+from lanewise.analysis.safety import find_treated_share
 from lanewise.proposals.proposal import ProposalScore
 from lanewise.proposals.words import find_percent
 
@@ -30,6 +31,7 @@ class Compared:
     reach_per_cost: float | None
     better_off: float
     worse_off: float
+    collision_share: float | None  # None in a study with no collisions
     only: list[str]
     by_zone: np.ndarray
 
@@ -60,6 +62,7 @@ def compare_scores(
                 reach_per_cost=scored.reach_gained / scored.cost if scored.cost > 1e-9 else None,
                 better_off=residents.count(by_zone > 0),
                 worse_off=residents.count(by_zone < 0),
+                collision_share=scored.study and find_treated_share(scored.study, scored.proposal),
                 only=[project for project in scored.projects if owners[project] == 1],
                 by_zone=by_zone,
             )

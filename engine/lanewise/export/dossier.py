@@ -179,10 +179,33 @@ class Dossier:
         zones["change"] = find_change(zones["today"].to_numpy(), self.scored.planned)
         return _make_table("zones", zones).assign(geometry=draw_zones(self.study))
 
+    @cached_property
+    def collisions(self) -> pd.DataFrame:
+        table = self.safety.table if self.safety else pd.DataFrame()
+        table = table.rename(columns={"at_junction": "junction"})
+        rows = [
+            {str(key): cell for key, cell in row.items()}
+            | {"geometry": shapely.Point(row["lon"], row["lat"])}
+            for row in table.to_dict("records")
+        ]
+        return _make_layer("collisions", rows)
+
+    @cached_property
+    def hot_spots(self) -> pd.DataFrame:
+        kinds = (self.safety.worst_corridors, self.safety.worst_junctions) if self.safety else ()
+        rows = [
+            {**vars(spot), **vars(spot.collisions), "rank": rank}
+            | {"collisions": spot.collisions.total, "treated": spot.treated.total}
+            for spots in kinds
+            for rank, spot in enumerate(spots, 1)
+        ]
+        return _make_layer("hot_spots", rows)
+
     def list_tables(self) -> dict[str, pd.DataFrame]:
         tables = {"works": self.works, "zones": self.zones, "corridors": self.corridors}
-        if len(self.crossings):
-            tables["crossings"] = self.crossings
+        for name in ("crossings", "collisions", "hot_spots"):
+            if len(table := getattr(self, name)):
+                tables[name] = table
         if self.years:
             tables["phases"] = _make_table("phases", self.years)
         try:
@@ -297,6 +320,8 @@ class Dossier:
             ("cost_unit", self.study.settings.cost_unit),
             *((name, getattr(scored, name)) for name in totals),
             *self._list_ranges(),
+            ("collision_share", self.safety and self.safety.share),
+            *(("collisions", said) for said in (self.safety.sentences if self.safety else ())),
             *((key, value) for key, value in settings.items() if key != "rider"),
             *((f"rider_{key}", value) for key, value in settings.get("rider", {}).items()),
             *((name, asked.get(name)) for name in ("budget", "site_cost", "seed")),

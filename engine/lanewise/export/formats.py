@@ -142,23 +142,29 @@ def _list_layers(dossier: Dossier) -> Iterator[tuple[str, pd.DataFrame, str | No
     """Yield each table with one kind of shape, or None. Only `projects` may be empty."""
     tables = dossier.list_tables()
     works, zones = tables.pop("works"), tables.pop("zones")
-    corridors, crossings = tables.pop("corridors").copy(), tables.pop("crossings", works[:0])
-    shapes = corridors["geometry"].to_numpy(dtype=object)
-    rings = shapely.boundary(shapely.buffer(shapes, RING_DEGREES, quad_segs=3))
-    corridors["geometry"] = np.where(shapely.get_dimensions(shapes) == 0, rings, shapes)
+    corridors, hot_spots = (
+        _ring_points(tables.pop(k, works[:0])) for k in ("corridors", "hot_spots")
+    )
     is_area = shapely.get_dimensions(zones["geometry"].to_numpy()) == 2
     yield "projects", works[works["kind"] == "project"], "MultiLineString"
     for name, table, shape in (
         ("edits", works[works["kind"].isin(["path", "stress", "works"])], "MultiLineString"),
         ("signals", works[works["kind"].isin(["signal", "crossings"])], "Point"),
         ("corridors", corridors, "MultiLineString"),
-        ("crossings", crossings, "Point"),
+        *((name, tables.pop(name, works[:0]), "Point") for name in ("crossings", "collisions")),
+        ("hot_spots", hot_spots, "MultiLineString"),
         ("zones", zones, "MultiPolygon" if is_area.all() else "Point"),
         ("flows", tables.pop("flows", works[:0]), "MultiLineString"),
         *((name, table, None) for name, table in tables.items()),
     ):
         if len(table):
             yield name, table, shape
+
+
+def _ring_points(table: pd.DataFrame) -> pd.DataFrame:
+    shapes = table["geometry"].to_numpy(dtype=object)
+    rings = shapely.boundary(shapely.buffer(shapes, RING_DEGREES, quad_segs=3))
+    return table.assign(geometry=np.where(shapely.get_dimensions(shapes) == 0, rings, shapes))
 
 
 def write_layer(path: Path, table: pd.DataFrame, shape: str | None, **options: str) -> None:

@@ -19,7 +19,7 @@ from lanewise.study import Plan, Study
 from lanewise.study.cells import list_ids
 from lanewise.study.left_out import read_left_out
 from lanewise.study.riders import Rider, read_rider
-from lanewise.words import is_money, write_amount, write_cost, write_rise
+from lanewise.words import is_money, write_amount, write_cost, write_rise, write_share
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -42,6 +42,7 @@ class Comparison:
             reach gained over today) are in the headline's unit, and `percent` is that change in
             per cent. `better_off` and `worse_off` count residents, and `only` lists the projects
             that no other plan has. `share` is `reach` over the reach if every street were calm.
+            A study with collisions adds `collision_share`, the part of them that is treated.
         notes: Sentences on plans that were made with other settings, and on who was left out.
         by_rider: The reach today and with each plan, with a column for each of the `riders`.
             Default: empty.
@@ -110,6 +111,8 @@ class Comparison:
             "Work sites": write("sites"),
             **({"New signals": write("signal_count")} if table["signal_count"].any() else {}),
         }
+        if "collision_share" in table:
+            lines["Collisions treated"] = write("collision_share", write_share)
         for rider, reach in self.by_rider.items():
             label = f"{unit} in reach, {rider} (today {write_amount(reach.iloc[0])})"
             lines[label] = reach.iloc[1:].map(write_amount)
@@ -154,6 +157,8 @@ def compare(
     table = table.drop(columns="by_zone").astype(
         {"percent": float, "share": float, "reach_per_cost": float}
     )
+    if study.collisions is None:
+        table = table.drop(columns="collision_share")
     notes = tuple(
         f"'{name}' was made with other settings, and is rescored here."
         for name, plan in named.items()

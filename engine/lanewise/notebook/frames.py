@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 STUDY_LAYERS = ("links", "nodes", "projects", "zones")
-PLAN_LAYERS = ("works", "corridors", "crossings", "zones")
+PLAN_LAYERS = ("works", "corridors", "crossings", "zones", "collisions", "hot_spots")
 
 
 def tabulate_study(study: Study, layer: str) -> "GeoDataFrame":

@@ -66,6 +66,16 @@ export const PENS = {
   some: { colour: "#882255", width: 6.5 },
 };
 
+/** Collisions are darker and larger the worse they were. */
+export const COLLISIONS = {
+  fatal: { colour: COLOURS.ink, width: 8.5, spot: true },
+  serious: { colour: "#d1410c", width: 5.5, spot: true },
+  other: { colour: "#e3a23b", width: 4, spot: true },
+  treated: { colour: "#8fa6f5", width: 13, spot: true, bare: true },
+  corridor: { colour: "#f7b9a3", width: 13, bare: true },
+  junction: { colour: "#ee8f6e", width: 17, spot: true, bare: true },
+};
+
 /** The junctions that have a mark. Fill and size differ too, not just colour. */
 export const JUNCTIONS = [
   {

@@ -7,6 +7,7 @@ import { islandsOf, layer } from "../state/layers";
 import { calmLimit, study as open } from "../state/store";
 import { addCamera, findBounds } from "./camera";
 import { addCheckNumbers, checkMarks } from "./checkMarks";
+import { collisionMarks, hotSpotMarks } from "./collisionMarks";
 import { addJunctions, cornerMarks, correctionMarks } from "./corrections";
 import { keepDrawn } from "./createMap";
 import { drawMarks } from "./marks";
@@ -28,6 +29,8 @@ import { StreetLayer, type StreetStyle } from "./streets";
 
 export const MARKS = [
   { marks: planMarks, pane: "plan" },
+  { marks: collisionMarks, pane: "routes" },
+  { marks: hotSpotMarks, pane: "glow" },
   { marks: ruleMarks, pane: "rules" },
   { marks: rideMarks, pane: "routes" },
   { marks: blockerMarks, pane: "routes" },

@@ -24,6 +24,8 @@ type TypedField =
   | "budget"
   | "signal_budget"
   | "site_cost"
+  | "collision_percent"
+  | "safety_weight"
   | "seconds"
   | "seed"
   | "seeds"
@@ -82,6 +84,8 @@ export function readDraft(study: Study): Draft {
     lanes_only: false,
     cautious: false,
     site_cost: "0",
+    collision_percent: "",
+    safety_weight: "",
     seconds: "",
     seed: "0",
     seeds: "1",
@@ -178,6 +182,8 @@ export function copyToDraft(study: Study, { settings, optimize, result }: Scenar
     lanes_only: optimize.lanes_only,
     cautious: optimize.cautious,
     site_cost: typeCost(optimize.site_cost, study),
+    collision_percent: String(Number((100 * optimize.collision_share).toPrecision(12)) || ""),
+    safety_weight: String(optimize.safety_weight || ""),
     method: readChoice(optimize),
     seconds: String(optimize.seconds ?? ""),
     seed: String(optimize.seed),
@@ -235,6 +241,8 @@ export function buildRequest(draft: Draft): ScenarioRequest {
       cautious: draft.cautious && canBeCautious(draft.method),
       seconds: draft.seconds ? Number(draft.seconds) : null,
       seeds: Number(draft.seeds) || 1,
+      collision_share: Number(draft.collision_percent) / 100,
+      safety_weight: Number(draft.safety_weight),
       group_weights: weights.length ? { [draft.group]: Object.fromEntries(weights) } : {},
       area_set: limits.length ? draft.area_set : null,
       area_limits: limits,

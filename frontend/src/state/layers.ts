@@ -12,15 +12,17 @@ import { createQuery, forRider, isActive, otherLimit, scenario, selected, study 
 export const showBaseMap = signal(true);
 export const showStreetNames = signal(true);
 
-export type Layer = "plain" | "stress" | "hills" | "islands" | "access" | "gains";
+export type Layer = "plain" | "stress" | "hills" | "islands" | "access" | "gains" | "collisions";
 
 const listHills = (): Layer[] => (study.data.value?.km_by_gradient ? ["hills"] : []);
+
+const listCollisions = (): Layer[] => (study.data.value?.collisions ? ["collisions"] : []);
 
 /** Without a plan there are no gains to show, and nothing to stand out on a plain map. */
 export const layers = computeSteady((): Layer[] =>
   ["scenario", "draw"].includes(view.value) || compared.value.length || curve.data.value
-    ? ["plain", "stress", ...listHills(), "islands", "access", "gains"]
-    : ["stress", ...listHills(), "islands", "access"],
+    ? ["plain", "stress", ...listHills(), "islands", "access", "gains", ...listCollisions()]
+    : ["stress", ...listHills(), "islands", "access", ...listCollisions()],
 );
 
 function findUsualLayer(): Layer {

@@ -208,6 +208,7 @@ class ComparedOut(Output):
     reach_per_cost: float | None = Field(description="Reach gained over today for each unit.")
     better_off: float = Field(description="People in zones that reach more than in the reference.")
     worse_off: float
+    collision_share: float | None = Field(None, description="Treated, if the study has any.")
     only: list[str] = Field(description="Projects that none of the others has.")
 
 

@@ -109,6 +109,7 @@ class Safety:
 
     @property
     def sentences(self) -> list[str]:
+        """The record, what the plan treats, and the caveats."""
         return [self.record, self.sentence, *self.caveats]
 
 
@@ -127,7 +128,7 @@ def say_treated(study: Study, proposal: Proposal) -> str:
     is_counted, is_fatal = flag_counted(collisions), (collisions["severity"] == "fatal").to_numpy()
     count, among = int(treated[is_counted].sum()), name_counted(collisions, int(is_counted.sum()))
     if not count:
-        return f"This plan treats the site of none of the {among}."
+        return f"This plan treats the sites of none of the {among}."
     fatal = f", with {treated[is_fatal].sum():,} of the {is_fatal.sum():,} fatal ones"
     share = write_share(count / is_counted.sum())
     return (

@@ -3,6 +3,7 @@ import { links } from "../../state/route";
 import type { ScenarioProps } from "../scenario/props";
 import { OutOfDate } from "../scenario/StudyChanges";
 import { Benefits } from "./Benefits";
+import { Collisions } from "./Collisions";
 import { NewTrips } from "./NewTrips";
 import "./case.css";
 
@@ -24,7 +25,7 @@ export function CasePanel(props: ScenarioProps) {
 
       {/* Who rides where */}
 
-      {/* Collisions */}
+      <Collisions study={study} />
 
       <Benefits {...props} />
     </div>

@@ -29,6 +29,9 @@ export function CompareTable({ study, found }: { study: Study; found: Comparison
       reach_per_cost === null ? "–" : words.formatNumber(reach_per_cost * per),
     [`${words.capitalize(people)} better off`]: versus(({ better_off }) => whole(better_off)),
     [`${words.capitalize(people)} worse off`]: versus(({ worse_off }) => whole(worse_off)),
+    ...(study.collisions > 0 && {
+      "Collisions treated": (row: Row) => words.formatShare(row.collision_share ?? 0),
+    }),
     Projects: ({ project_count }) => whole(project_count),
     ...(rows.length > 1 && { "Projects in no other": ({ only }: Row) => whole(only.length) }),
     "Work sites": ({ sites }) => whole(sites),

@@ -33,6 +33,11 @@ export function AgencyFiles() {
         what={listAdded("elevation").length ? "more tiles" : "heights"}
         hint="The height of the ground, as a GeoTIFF or a zip of tiles. With none, the city is flat."
       />
+      <FileSlot
+        input="collisions"
+        what={listAdded("collisions").length ? "more police files" : "collisions"}
+        hint="A police file, with a row for each crash or person. The study keeps no personal details."
+      />
     </>
   );
 }

@@ -28,11 +28,19 @@ const ROLES: Record<string, string> = {
   crossing: "Crossing stress at end",
   crossing_backward: "Crossing stress at start",
   trips: "Number of trips",
+  injury: "Each person’s injury",
+  person: "Each person’s type",
+  cyclist: "Cyclist involved",
+  killed: "People killed",
+  seriously_injured: "People seriously injured",
+  injured: "People injured",
   lon: "Longitude or x",
   lat: "Latitude or y",
   geometry: "Shape (WKT)",
 };
 const ALWAYS_SHOWN = ["lts", "id", "population", "jobs", "cost", "origin", "destination", "trips"];
+
+const SHOWN_FOR_COLLISIONS = ["severity", "date", "cyclist"];
 
 const describeRole = (role: string, { input }: Added) =>
   input === "traffic" && role === "speed"
@@ -98,7 +106,10 @@ function Guesses({ file, preview }: { file: Added; preview: Preview }) {
   const { corrections } = file;
   const roles = Object.keys(preview.roles);
   const isShown = (role: string) =>
-    ALWAYS_SHOWN.includes(role) || !!preview.roles[role] || role in corrections.columns;
+    ALWAYS_SHOWN.includes(role) ||
+    (file.input === "collisions" && SHOWN_FOR_COLLISIONS.includes(role)) ||
+    !!preview.roles[role] ||
+    role in corrections.columns;
   const asksCrs = preview.needs_crs || !!corrections.crs;
   const chooseColumn = (role: string, column: string) => {
     // The old column's values are not the new one's.

@@ -3,6 +3,7 @@ import { formatNumber } from "../../words";
 import type { Question } from "./api";
 import { correct, type Added } from "./draft";
 
+const ONE_DECIMAL = { minimumFractionDigits: 1, maximumFractionDigits: 1 };
 const WORDS: Record<string, Record<string, string>> = {
   road_class: {
     motorway: "Motorway or freeway",
@@ -55,6 +56,14 @@ const WORDS: Record<string, Record<string, string>> = {
   },
   access: { open: "Open to bicycles", closed: "Closed to bicycles", "car-free": "Closed to cars" },
 };
+WORDS.severity = WORDS.injury = {
+  fatal: "Fatal",
+  serious: "Serious injury",
+  minor: "Minor injury",
+  unknown: "Severity not known",
+  none: "Not hurt",
+};
+WORDS.cyclist = WORDS.person = { cyclist: "A cyclist", other: "Not a cyclist" };
 WORDS.bikeway = {
   ...WORDS.facility,
   protected: "Protected lane",
@@ -91,13 +100,14 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
       ))}
     </select>
   );
+  const ofStreets = file.input !== "collisions";
   const hasMany = said.has("*") || values.filter(({ meaning }) => !meaning).length > 5;
   return (
     <section class="import-meanings stack tight" aria-label={title}>
       <h3>{title}</h3>
       <Notice tone="caution">
         {is_open &&
-          `The result depends on each street’s ${subject}, and the file does not make it plain. ` +
+          `The result depends on each ${ofStreets ? "street" : "row"}’s ${subject}, and the file does not make it plain. ` +
             "Choose what each value means, or pick another column above."}
       </Notice>
       <div class="import-sample">
@@ -106,8 +116,8 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
             <tr>
               <th scope="col">Value</th>
               <th scope="col">Rows</th>
-              <th scope="col">km</th>
-              <th scope="col">Streets such as</th>
+              {ofStreets && <th scope="col">km</th>}
+              {ofStreets && <th scope="col">Streets such as</th>}
               <th scope="col">Meaning</th>
             </tr>
           </thead>
@@ -116,10 +126,8 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
               <tr key={value}>
                 <td title={value}>{value ? <strong>{value}</strong> : <em>Blank</em>}</td>
                 <td>{formatNumber(rows)}</td>
-                <td>
-                  {km.toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 })}
-                </td>
-                <td title={names.join(", ")}>{names.join(", ")}</td>
+                {ofStreets && <td>{km.toLocaleString("en", ONE_DECIMAL)}</td>}
+                {ofStreets && <td title={names.join(", ")}>{names.join(", ")}</td>}
                 <td>{choice(value, value || "a blank", meaning)}</td>
               </tr>
             ))}
@@ -127,7 +135,7 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
           {hasMany && (
             <tfoot>
               <tr>
-                <td colSpan={4}>
+                <td colSpan={ofStreets ? 4 : 2}>
                   <em>Every value that is still unknown</em>
                 </td>
                 <td>{choice("*", "every other value", "")}</td>

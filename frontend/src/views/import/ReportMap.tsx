@@ -17,6 +17,7 @@ const KINDS = [
   { kind: "overpass", colour: "#7a5c00", words: "Taken as bridges or tunnels" },
   { kind: "no heights", colour: "#0b6fa4", words: "Streets with no heights" },
   { kind: "unmatched", colour: "#c2188b", words: "Unmatched agency data" },
+  { kind: "collision", colour: "#d1410c", words: "Collisions on no street" },
   { kind: "other control", colour: "#00707a", words: "Changed signals and stops" },
   { kind: "rated again", colour: "#4a2b0f", words: "Changed ratings" },
 ];

@@ -41,7 +41,7 @@ export function Wizard() {
       </Step>
       <Step
         number={3}
-        title="Traffic, bikeways and hills"
+        title="Traffic, bikeways, hills and collisions"
         hint="If you have them. They can be added later"
       >
         <AgencyFiles />

@@ -59,7 +59,7 @@ export const imported = signal<string>();
 
 /** Whether an input takes more than one file. */
 export const takesSeveral = (input: api.Input) =>
-  ["zones", "traffic", "elevation", "destinations"].includes(input);
+  ["zones", "traffic", "elevation", "destinations", "collisions"].includes(input);
 
 export const readKind = ({ kind, preview }: Added) => kind ?? preview?.destination_kind ?? "";
 
@@ -250,6 +250,7 @@ export function writeRequest(usualCosts?: Costs): api.Request {
     destinations: Object.fromEntries(destinations),
     trips: ids("trips")[0],
     stations: ids("stations")[0],
+    collisions: ids("collisions"),
     options,
   };
 }

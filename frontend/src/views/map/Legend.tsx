@@ -14,6 +14,7 @@ import {
 } from "../../map/palette";
 import { shading } from "../../map/shading";
 import { MARKS, showsHills, showsStress } from "../../map/studyMap";
+import { safety, showsCollisions } from "../../state/collisions";
 import { origin } from "../../state/explain";
 import * as state from "../../state/layers";
 import { activeTool } from "../../state/proposal";
@@ -54,6 +55,7 @@ export function Legend({ study }: { study: Study }) {
           {showsStress.value && <StressKeys study={study} />}
           {showsHills.value && <HillKeys study={study} />}
           {state.layer.value === "islands" && <IslandKeys />}
+          {showsCollisions.value && <CollisionKeys />}
           <ZoneKeys />
           <div class="row">
             <CheckField label="Street names" {...bind(state.showStreetNames)} />
@@ -138,6 +140,19 @@ function HillKeys({ study }: { study: Study }) {
         )}
       </ul>
     </div>
+  );
+}
+
+function CollisionKeys() {
+  return (
+    <Answer to={safety} doing={settled.value ? "Placing the collisions" : "Waiting for the plan"}>
+      {({ first_year: first, last_year: last }) => (
+        <p class="hint">
+          Police records{first && `, ${[...new Set([first, last])].join(" to ")}`}. A street with
+          none may be one that few dare to ride, not a safe one.
+        </p>
+      )}
+    </Answer>
   );
 }
 

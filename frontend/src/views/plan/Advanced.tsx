@@ -5,6 +5,7 @@ import { Disclosure } from "../../ui/Disclosure";
 import { CheckField, NumberField, SelectField } from "../../ui/Field";
 import { describeMeasure, describeOriginWeight } from "../../words";
 import { MethodSettings } from "../method/MethodSettings";
+import { Safety } from "./Safety";
 
 function Crossings({ study }: { study: Study }) {
   const { lanes_only } = readDraft(study);
@@ -63,6 +64,7 @@ export function Advanced({ study, config }: { study: Study; config: Config }) {
         />
       )}
       {study.one_budget && <Crossings study={study} />}
+      <Safety study={study} />
       <Caution study={study} />
       <MethodSettings
         study={study}

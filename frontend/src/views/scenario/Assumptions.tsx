@@ -31,6 +31,9 @@ export function Assumptions({ study, scenario }: ScenarioProps) {
       : optimize?.signal_budget,
     "Each work site": optimize?.site_cost && words.describeCost(optimize.site_cost, study),
     Weights: weights.join(", "),
+    "Collisions to treat":
+      optimize?.collision_share && `${words.formatNumber(100 * optimize.collision_share)}% or more`,
+    "Weight for safety": optimize?.safety_weight,
     "Spending limits":
       optimize?.area_limits.length && words.count(optimize.area_limits.length, "area"),
     Kept: optimize?.keep.length && words.count(optimize.keep.length, "project"),

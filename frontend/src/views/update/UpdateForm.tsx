@@ -43,8 +43,8 @@ export function UpdateForm({ study, failure, onStarted, onReplaced }: Props) {
         stay on their own streets. The old data is not kept, so{" "}
         <DownloadLink href={`api/v1/studies/${study.id}/download`}>download it first</DownloadLink>.
       </p>
-      <section class="stack tight" aria-label="Traffic, bikeways and hills">
-        <h3>Traffic, bikeways and hills</h3>
+      <section class="stack tight" aria-label="Traffic, bikeways, hills and collisions">
+        <h3>Traffic, bikeways, hills and collisions</h3>
         <AgencyFiles />
       </section>
       <section class="stack tight" aria-label="Destinations">
