@@ -9,7 +9,7 @@ from tests.proposals.towns import make_grid_town
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
 POLICE = """crash_id,year,severity,cyclist,lon,lat
-1,2020,X,Y,0.001,0.004
+1,2020,P,Y,0.001,0.004
 2,2021,Z,Y,0.003,0.004
 3,2021,Z,Y,0.004,0.001
 4,2021,Z,Y,0.002,0.004
@@ -26,7 +26,7 @@ def test_a_police_file_is_added_planned_for_and_mapped(page, app, tmp_path):
     page.goto(f"{study.link}/today")
     press(page, "Update data")
     card = add_file(page, "collisions", police)
-    for value, meaning in (("X", "Fatal"), ("Z", "Serious injury")):
+    for value, meaning in (("P", "Fatal"), ("Z", "Serious injury")):
         card.get_by_label(f"Meaning of {value}").select_option(label=meaning)
     expect(card).to_contain_text("1 fatal and 3 serious")
     check_accessibility(page)
