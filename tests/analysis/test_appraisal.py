@@ -145,6 +145,13 @@ def test_collisions_are_counted_by_the_year_both_ways():
         assert any("have no dates" in note for note in found["notes"])
 
 
+def test_the_range_keeps_its_middle_case_when_the_cases_change_places():
+    found = lanewise.appraise(add_collisions(TOWN), PLAN, cycling_share=8)
+    by_case = found.table.loc["benefit_cost_ratio", list(CASES)].tolist()
+    assert by_case != sorted(by_case)
+    assert found.benefit_cost_ratio == (min(by_case), by_case[1], max(by_case))
+
+
 @pytest.mark.slow
 def test_costs_are_those_of_the_range_with_the_dearest_in_the_low_case():
     town = make_doubtful_town()

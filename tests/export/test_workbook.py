@@ -37,6 +37,8 @@ def check_figures(file, found):
     book = openpyxl.load_workbook(file, data_only=True)
     expected = {f"{name}_{c}": line[c] for name, line in found["lines"].items() for c in CASES}
     assert {name: find_cell(book, name).value for name in expected} == pytest.approx(expected)
+    span = next(row for row in book["appraisal"].values if str(row[0]).startswith("Its range"))
+    assert span[1:4] == pytest.approx(list(found["benefit_cost_ratio"].values()))
     return book
 
 

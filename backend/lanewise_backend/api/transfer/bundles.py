@@ -191,7 +191,7 @@ def _read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) ->
         except LanewiseError as error:
             raise StudyError(f"{FILE}, scenario '{saved.name}': {error}") from None
     drawn = [_read_curve(curve, study) for curve in contents.curves]
-    assumed = contents.assumptions and contents.assumptions.model_dump(exclude_none=True)
+    assumed = contents.assumptions.model_dump(exclude_none=True) if contents.assumptions else None
     try:
         appraising.parse_options(assumed or {})
     except LanewiseError as error:

@@ -56,10 +56,7 @@ def appraise_plan(
         inputs = {**shared, **new, **bills[case]._asdict()}
         figures[case] = work_out(case, inputs, valuation.parameters).figures
     found = {
-        **{
-            name: dict(zip(CASES, sorted(figures[case][name] for case in CASES), strict=True))
-            for name in RANGED
-        },
+        **{name: _span([figures[case][name] for case in CASES]) for name in RANGED},
         "currency": valuation.currency,
         "values": valuation.values,
         "priced": valuation.is_priced,
@@ -87,6 +84,11 @@ def appraise_plan(
         "notes": wording.list_notes(found, study, scored.cost, drawn),
         "disclaimer": wording.DISCLAIMER,
     }
+
+
+def _span(by_case: list[float]) -> dict[str, float]:
+    """The cases can change places: where riding is dangerous enough, more of it is worth less."""
+    return {"low": min(by_case), "middle": by_case[1], "high": max(by_case)}
 
 
 def _count_collisions(study: Study, proposal: Proposal) -> dict[str, float]:

@@ -38,12 +38,12 @@ def say_ratio(found: Json) -> str:
         f"{write_ratio(ratio['high'])})."
     )
     if ratio["low"] >= 1:
-        return f"{said} The benefits exceed the costs even in the low case."
+        return f"{said} The benefits exceed the costs in every case."
     if ratio["high"] < 1:
-        return f"{said} The benefits counted here fall short of the costs even in the high case."
+        return f"{said} The benefits counted here fall short of the costs in every case."
     if benefits >= costs:
-        return f"{said} In the low case, the benefits fall short of the costs."
-    return f"{said} Only in the high case do the benefits exceed the costs."
+        return f"{said} At the low end, the benefits fall short of the costs."
+    return f"{said} Only at the high end do the benefits exceed the costs."
 
 
 def say_effects(found: Json) -> str:

@@ -70,11 +70,20 @@ def _list_lines(found: Json) -> Rows:
                 name = f"{line.name}_{case}"
                 figures.append(Figure(own[case], formula, name, shown, editable=not formula))
             yield [line.label, *figures, own["unit"], line.name]
+        if lines is RESULTS:
+            yield _span_ratios(found["benefit_cost_ratio"])
         yield []
     yield [Heading("Notes, as exported. They do not follow changes to the shaded cells.")]
     assumed = (f"{case.title()}: {found['cases'][case]['assumes']}" for case in CASES)
     for sentence in (*found["warnings"], *found["demand"]["sentences"], *assumed, *found["notes"]):
         yield [sentence]
+
+
+def _span_ratios(ratio: Json) -> list[Any]:
+    names = [f"benefit_cost_ratio_{case}" for case in CASES]
+    formulas = (f"MIN({','.join(names)})", names[1], f"MAX({','.join(names)})")
+    figures = (Figure(ratio[c], f, pattern=FINE) for c, f in zip(CASES, formulas, strict=True))
+    return ["Its range: the least case, the middle case and the greatest", *figures]
 
 
 def _list_parameters(found: Json) -> Rows:

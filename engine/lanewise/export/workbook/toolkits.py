@@ -114,8 +114,8 @@ def _list_california(dossier: Dossier, streets: pd.DataFrame) -> Rows:
             yield [kind, None, int(count), None, "crossings"]
     for severity in SEVERITIES if found["has_collisions"] else ():
         name = f"treated_{severity}"
-        count = Figure(lines[name]["middle"], f"{name}_middle", pattern=FINE)
-        yield [f"Bike crashes at the works: {severity}", None, count, None, "a year"]
+        crashes = Figure(lines[name]["middle"], f"{name}_middle", pattern=FINE)
+        yield [f"Bike crashes at the works: {severity}", None, crashes, None, "a year"]
 
 
 def _cite(found: Json, name: str) -> Figure:
