@@ -19,6 +19,7 @@ from lanewise.optimize.greedy import plan_greedy
 from lanewise.optimize.posing import Area, GroupWeights, pose_problem
 from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.pruning import drop_idle
+from lanewise.optimize.regions import plan_region, split_candidates
 from lanewise.optimize.request import Request
 from lanewise.optimize.search import plan_search
 from lanewise.optimize.stopping import Progress, StoppingCriterion
@@ -207,8 +208,12 @@ def _run_best(
         if method in SAMPLED_METHODS:
             return plan_sampled(problem, stop, method, request, request, starts, solver, store)
         if method == "search":
-            search = plan_search if problem.coverage is None else plan_covering
-            found = search(problem, stop, request, starts)
+            if problem.coverage is not None:
+                found = plan_covering(problem, stop, request, starts)
+            elif len(parts := split_candidates(problem)) > 1:
+                found = plan_region(problem, parts, stop, request, starts)
+            else:
+                found = plan_search(problem, stop, request, starts)
             if stop.stopped == "time":
                 found = replace(found, upgrades=spend_leftover(problem, found.upgrades))
             return found
