@@ -100,7 +100,7 @@ def find_plan(
                 merit = max(figures.get("mean_gain", 0.0), 0.0)
             if problem.allows(upgrades) and (best is None or merit >= best["merit"]):
                 scored = credit_edits(brief.study, edits, found)
-                best = {**_describe(brief, scored, first), "merit": merit}
+                best = {**describe_found(brief, scored, first), "merit": merit}
         best = best and {**best, "seconds": spent + seconds}
 
     def follow(progress: Progress) -> None:
@@ -171,7 +171,7 @@ def _start_is_an_answer(problem: Problem, start: Score, request: Request) -> boo
     return has_kept and not has_avoided and not request.is_greedy
 
 
-def _describe(brief: Brief, found: ProposalScore, start: ProposalScore | None) -> Json:
+def describe_found(brief: Brief, found: ProposalScore, start: ProposalScore | None) -> Json:
     if start is None:
         return describe_score(found)
     swaps: Json = {

@@ -123,7 +123,7 @@ def solve(
     """Carry out a request. The other arguments are those of `plan`."""
     study = apply_choices(study, request)
     problem = pose_problem(study, request)
-    starts = [] if start is None else [_read_start(problem, start)]
+    starts = [] if start is None else [read_start(problem, start)]
     score = partial(score_upgrades, study)
     stop = StoppingCriterion(
         request.time_limit, cancelled=cancelled, progress=progress, score=score
@@ -237,7 +237,7 @@ def _run_best(
     return "knn", replace(found, notes=(note, *found.notes))
 
 
-def _read_start(problem: Problem, start: Plan) -> Upgrades:
+def read_start(problem: Problem, start: Plan) -> Upgrades:
     """Keep the part of a starting plan that this problem permits; it may still cost too much."""
     upgrades = problem.network.find_upgrades(
         Plan(list_ids(start.projects), list_ids(start.signals))

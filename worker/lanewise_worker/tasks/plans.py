@@ -1,6 +1,6 @@
 """Finding plans."""
 
-from lanewise.analysis import finding
+from lanewise.analysis import finding, regions
 from lanewise.analysis.bounds import prove_bound
 from lanewise.optimize import Progress
 from lanewise.proposals.proposal import read_proposal, score_proposal
@@ -11,17 +11,21 @@ from lanewise_backend.store.tables import Json
 from lanewise_worker.tasks import task
 from lanewise_worker.tasks.sampled import open_store, prepare_samples, split_repeats
 
+PLANNING_PARTS = "Planning each part of the region"
+
 
 @task("plan")
 def find_plan(attempt: Attempt) -> Json | FanOut:
     """Optimize here or, if there are several runs to make, on any workers."""
     if attempt.memo.get("sharing"):
         return _choose_run(attempt)
+    if first := attempt.memo.get("first"):
+        return _join_parts(attempt, first)
     if waiting := prepare_samples(attempt):
         return waiting
     runs = [] if attempt.job.parent_id else _list_runs(attempt.job.arguments)
     if len(runs) < 2:
-        return _run(attempt)
+        return _share_parts(attempt) or _run(attempt)
     return FanOut(
         [("plan", run) for run in runs],
         stage="Looking for the best plan",
@@ -29,6 +33,12 @@ def find_plan(attempt: Attempt) -> Json | FanOut:
         memo={"sharing": True},
         best_by="merit",
     )
+
+
+@task("plan_part")
+def plan_part(attempt: Attempt) -> Json:
+    attempt.stage = PLANNING_PARTS
+    return regions.solve_part(_open_brief(attempt), attempt.job.arguments, attempt.stop.is_set)
 
 
 @task("bound")
@@ -39,13 +49,41 @@ def find_bound(attempt: Attempt) -> Json:
         attempt.stage, attempt.fraction = progress.stage, progress.fraction
 
     asked = attempt.job.arguments
-    brief, plan = read_brief(attempt.open_study(asked["settings"]), asked), asked["plan"]
+    brief, plan = _open_brief(attempt), asked["plan"]
     bound = prove_bound(
         brief, read_proposal(plan), asked["seconds"], report=report, cancelled=attempt.stop.is_set
     )
     if attempt.stop.is_set():
         return {}
     return {"for": asked["subject"], "bound": min(bound, asked["earlier"] or bound)}
+
+
+def _open_brief(attempt: Attempt) -> finding.Brief:
+    asked = attempt.job.arguments
+    return read_brief(attempt.open_study(asked["settings"]), asked)
+
+
+def _share_parts(attempt: Attempt) -> FanOut | None:
+    """A region's parts go to any workers. A lone worker plans them on its own cores."""
+    if attempt.job.parent_id or attempt.best or (workers := attempt.count_workers()) < 2:
+        return None
+
+    def report(progress: Progress) -> None:
+        attempt.stage, attempt.fraction = progress.stage, progress.fraction
+
+    if not (
+        shared := regions.share_region(_open_brief(attempt), workers, report, attempt.stop.is_set)
+    ):
+        return None
+    parts, attempt.best = shared
+    children = [("plan_part", attempt.job.arguments | part) for part in parts]
+    return FanOut(children, stage=PLANNING_PARTS, until=0.99, memo={"first": attempt.best})
+
+
+def _join_parts(attempt: Attempt, first: Json) -> Json:
+    brief, workers = _open_brief(attempt), max(attempt.count_workers(), 1)
+    found = regions.join_parts(brief, first, attempt.read_outcomes(), workers)
+    return found | {"detour_share": score_proposal(brief.study, read_proposal(found)).detour_share}
 
 
 def _run(attempt: Attempt) -> Json:
@@ -60,7 +98,7 @@ def _run(attempt: Attempt) -> Json:
         attempt.stage, attempt.best = progress.stage, best and wrap(best)
         attempt.fraction = max(attempt.fraction, done + (1 - done) * progress.fraction)
 
-    brief = read_brief(attempt.open_study(asked["settings"]), asked)
+    brief = _open_brief(attempt)
     earlier = attempt.best and attempt.best.get("free", attempt.best)
     found = finding.find_plan(
         brief,

@@ -51,7 +51,7 @@ def plan_region(
     with stop.step(0, SHARING_ENDS) as step:
         tasks = list_tasks(problem, parts, step)
     greedy = problem.kept.union(tasks[0].greedy)
-    own = replace(options, iterations=options.iterations and ceil(options.iterations / len(tasks)))
+    own = share_moves(options, len(tasks))
     with stop.step(SHARING_ENDS, SEARCH_ENDS) as step:
         step.report(stage := "Planning each part of the region", best=greedy)
         curves = _run_side_by_side(
@@ -61,6 +61,10 @@ def plan_region(
             stage,
         )
     return Found(join_offers(problem, curves, [greedy, *starts]), details={"parts": len(parts)})
+
+
+def share_moves(options: SearchOptions, parts: int) -> SearchOptions:
+    return replace(options, iterations=options.iterations and ceil(options.iterations / parts))
 
 
 def list_tasks(
