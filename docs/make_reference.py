@@ -54,6 +54,8 @@ APPRAISAL_RULES = {
     "The sums": "lanewise.analysis.appraisal.sums",
 }
 OTHER_RULES = {
+    "The report": "lanewise.export.report.composing",
+    "Logos": "lanewise.export.report.letterhead",
     "Riders": "lanewise.study.riders",
     "A rider's network": "lanewise.rating.riders",
     "Projects for a child": "lanewise.rating.works.stretches",

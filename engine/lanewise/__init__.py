@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lanewise.notebook.comparison import Comparison, compare
     from lanewise.notebook.flows import flows
     from lanewise.notebook.ranking import Ranking, rank
+    from lanewise.notebook.reports import save_report
     from lanewise.notebook.routes import find_route
     from lanewise.notebook.safety import assess_safety
     from lanewise.notebook.sensitivity import Sensitivity, sensitivity
@@ -72,6 +73,7 @@ __all__ = [
     "rank",
     "save",
     "save_checks",
+    "save_report",
     "score",
     "sensitivity",
     "solve_leader",

@@ -17,7 +17,6 @@ from lanewise.analysis.phases import phase_plan
 from lanewise.export.dossier import Dossier
 from lanewise.export.exports import FORMATS
 from lanewise.export.fields import FIELDS
-from lanewise.export.maps import map_works
 from lanewise.export.report import write_report
 from lanewise.optimize.search import SearchOptions
 from lanewise.proposals.edits import NewCost, NewPath
@@ -147,16 +146,6 @@ def test_a_name_that_says_its_own_extent_is_given_no_second():
         ("Main St", "Row 0 to Cross Rd"),
         ("Main St", "near Row 4"),
     ]
-
-
-def test_the_reports_map_names_main_streets_clear_of_the_works():
-    drawn = map_works(Dossier(TOWN, Proposal(("S", "N"))))
-    main, cross = drawn["names"]  # the lanes are not main streets
-    assert (cross.text, cross.degrees) == ("Cross Rd", pytest.approx(0, abs=0.2))
-    assert (main.text, abs(main.degrees)) == ("Main St", pytest.approx(90, abs=0.2))
-    line = drawn["works"][0]["place"][0]
-    assert abs(cross.x - line) > 30
-    assert 10 < abs(main.x - line) < 20  # beside its works
 
 
 @pytest.mark.parametrize(

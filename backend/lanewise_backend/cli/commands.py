@@ -21,6 +21,7 @@ COMMANDS = {
     "sensitivity": "sensitivity.sensitivity",
     "flows": "flows.flows",
     "appraise": "appraise.appraise",
+    "report": "report.report",
     "serve": "serve.serve",
     "worker": "serve.worker",
     "migrate": "admin.migrate",

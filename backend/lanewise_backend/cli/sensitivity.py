@@ -56,7 +56,7 @@ def sensitivity(
     if out:
         choose_sheet_kind(out)  # to refuse it before the wait
     loaded, started = lanewise.load(study), monotonic()
-    files = _load_plans(loaded, plan or [])
+    files = load_plans(loaded, plan or [])
     (name, first), *_ = files.items()
     plans = {key: file.proposal for key, file in files.items()}
     plans[name] = replace(
@@ -91,7 +91,7 @@ def sensitivity(
             say(f"\nFill in {out}, then run: lanewise update STUDY --checks FILE --out STUDY")
 
 
-def _load_plans(study: lanewise.Study, paths: list[Path]) -> dict[str, PlanFile]:
+def load_plans(study: lanewise.Study, paths: list[Path]) -> dict[str, PlanFile]:
     stems = [path.stem for path in paths]
     files = {
         path.stem if stems.count(path.stem) == 1 else str(path): load_plan_aloud(study, path)

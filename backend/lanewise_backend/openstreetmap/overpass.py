@@ -12,6 +12,7 @@ from pathlib import Path
 import httpx
 
 from lanewise.ingest.destinations.kinds import list_tags
+from lanewise.ingest.provenance import PLACE_KINDS
 from lanewise_backend.config import Config
 from lanewise_backend.openstreetmap.outlines import Outline, frame_area
 from lanewise_backend.openstreetmap.service import REMEDY, BusyError, ServiceError, ask, require_url
@@ -49,6 +50,7 @@ def download_area(
     require_url("Overpass", url)
     boxes, size = frame_area(outline, buffer_metres)
     wanted = ["way[highway]", "way[route=ferry]"]
+    wanted.append(f'node[place~"^({"|".join(PLACE_KINDS)})$"]')  # to name them in the report
     for key, values in list_tags().items():
         tagged = f'[{key}~"^({"|".join(values)})$"]'
         wanted += [f"nw{tagged}", f"relation{tagged}[type=multipolygon]"]

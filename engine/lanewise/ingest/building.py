@@ -22,6 +22,7 @@ from lanewise.ingest.options import Options
 from lanewise.ingest.projects.candidates import add_candidates, find_last_id, reprice
 from lanewise.ingest.projects.own_layer import list_own_projects, match_candidates
 from lanewise.ingest.projects.planned import carry_planned
+from lanewise.ingest.provenance import record_sources
 from lanewise.ingest.report import Report
 from lanewise.ingest.report_updates import keep_report, report_gone, report_unplaced
 from lanewise.ingest.sense import check_sense
@@ -132,10 +133,14 @@ def build(inputs: Inputs, previous: Study | None, options: Options, step: OnStep
     summarise_study(study, report)
     report_unplaced(study, report)
     report.finish("totals")
+    earlier = previous.settings.extra if previous else {}
     extra: dict[str, Any] = {
         "credits": list(dict.fromkeys(report.credits)),
+        "sources": record_sources(inputs, earlier),
         "import_report": report.to_json(),
     }
+    if place_names := report.place_names or earlier.get("place_names"):
+        extra["place_names"] = place_names
     kept["last_project"] = max(map(find_last_id, filter(None, (study, previous))))
     name = options.name or (previous.settings.name if previous else _make_name(inputs))
     settings = replace(study.settings, name=name, extra={**study.settings.extra, **extra})

@@ -31,6 +31,7 @@ class Report:
     dropped: list[dict[str, Any]] = field(default_factory=list)
     features: list[dict[str, Any]] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
+    place_names: list[list[Any]] = field(default_factory=list)  # see study/provenance.py
     left_out: Counter[str] = field(default_factory=Counter)  # population and jobs
     left_out_of_city: Counter[str] = field(default_factory=Counter)  # its part of those, and zones
     parts: dict[str, list[str]] = field(default_factory=lambda: {kind: [] for kind in LISTS})

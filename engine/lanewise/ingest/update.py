@@ -18,6 +18,7 @@ from lanewise.ingest.options import (
     Source,
     read_options,
 )
+from lanewise.ingest.provenance import record_sources
 from lanewise.ingest.report import Report
 from lanewise.ingest.report_updates import refresh_report
 from lanewise.progress_bar import show_progress
@@ -125,9 +126,14 @@ def update_study(
             updated = apply_costing(updated, costing, updated, chosen, report)
         if files.collisions:
             with make_scratch() as scratch:
-                layers = open_inputs(files, chosen, scratch).collisions
+                inputs = open_inputs(files, chosen, scratch)
             report.finish("costs")
-            updated = add_collisions(updated, read_police_files(layers, chosen, report), report)
+            updated = add_collisions(
+                updated, read_police_files(inputs.collisions, chosen, report), report
+            )
+            extra = updated.settings.extra
+            extra = {**extra, "sources": record_sources(inputs, extra)}
+            updated = replace(updated, settings=replace(updated.settings, extra=extra))
         updated = refresh_report(updated, report)
         updated = updated.with_settings(name=chosen.name, opportunity=chosen.opportunity)
     if is_new and chosen.ratings:  # they are the last corrections

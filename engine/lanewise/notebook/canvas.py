@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from lanewise.export.drawing import choose_scale
+from lanewise.export.report.maps.frame import choose_scale
 from lanewise.geometry import split_parts
 from lanewise.notebook.extra import import_extra
 from lanewise.notebook.palette import CASING, INK, LABEL, Pen

@@ -70,8 +70,3 @@ export const bundleUrl = (study: Study) => `api/v1/studies/${study.id}/bundle`;
 
 export const exportUrl = (study: Study, { id }: Scenario, format: string) =>
   `api/v1/studies/${study.id}/scenarios/${id}/export?format=${format}`;
-
-export function reportUrl(study: Study, { id }: Scenario, fairness: object = {}): string {
-  const query = new URLSearchParams(Object.entries(fairness).filter(([, is]) => is !== undefined));
-  return `api/v1/studies/${study.id}/scenarios/${id}/report?${query.toString()}`;
-}

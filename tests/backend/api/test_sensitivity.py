@@ -83,7 +83,7 @@ def test_a_range_is_made_once_exported_and_made_again_after_answers(
     assert (waiting["state"], waiting["out_of_date"]) == ("working", True)
     assert [check["id"] for check in waiting["result"]["checks"]] == rest
     assert not client.get(plan).json()["study_changed"]
-    assert "How sure" not in client.get(f"{plan}/report").text
+    assert "No range has been worked out" in client.get(f"{plan}/report").text
 
     work_off(sessions)
     second = read(client, plan)

@@ -16,6 +16,7 @@ from sqlalchemy.orm import Session
 
 from lanewise import LanewiseError, Study, StudyError
 from lanewise.analysis.areas import MOST_AREAS, AreaSet
+from lanewise.export.report.letterhead import Letterhead
 from lanewise.proposals.anchors.documents import FAULTS, place_document
 from lanewise.proposals.progress import measure_progress
 from lanewise.proposals.proposal import (
@@ -27,12 +28,13 @@ from lanewise.study import Settings
 from lanewise_backend.api.schemas.appraisal import AssumptionsOut
 from lanewise_backend.api.schemas.budgets import CurvePointOut, NoRegretOut, PhasesOut
 from lanewise_backend.api.schemas.common import Id, Input, Name, SettingsOut, Text
+from lanewise_backend.api.schemas.letterheads import LetterheadFile
 from lanewise_backend.api.schemas.plans import Amount, Edits, Ids
 from lanewise_backend.api.schemas.scenarios import ANALYSES, Notes, OptimizeIn, ResultOut
 from lanewise_backend.api.transfer.archives import NamedFile, read_upload, zip_study
 from lanewise_backend.config import MEGABYTE
 from lanewise_backend.errors import TooLargeError
-from lanewise_backend.store import areas
+from lanewise_backend.store import areas, letterheads
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.studies import store_study
 from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
@@ -98,6 +100,7 @@ class _Contents(Input):
     area_sets: list[_AreaSet] = Field(max_length=10_000)
     curves: list[_Curve] = Field(max_length=10_000)
     assumptions: AssumptionsOut | None = None
+    letterhead: LetterheadFile | None = None
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,7 @@ class Bundle:
     area_sets: list[AreaSet]
     curves: list[tuple[_Curve, Json]]  # each with its points
     assumptions: Json | None
+    letterhead: Letterhead
 
 
 def write_bundle(session: Session, study: StudyRecord) -> bytes:
@@ -144,6 +148,8 @@ def write_bundle(session: Session, study: StudyRecord) -> bytes:
         contents["assumptions"] = study.assumptions
     elif opened.link_facts is None and not contents["scenarios"] and not contents["curves"]:
         contents["format"] = 1
+    if (kept := letterheads.open_letterhead(session, study.id)) != Letterhead():
+        contents |= {"format": FORMAT, "letterhead": LetterheadFile.write(kept)}
     with zipfile.ZipFile(zipped, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(FILE, json.dumps(contents, default=lambda moment: moment.isoformat()))
     return zipped.getvalue()
@@ -196,7 +202,8 @@ def _read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) ->
         appraising.parse_options(assumed or {})
     except LanewiseError as error:
         raise StudyError(f"{FILE}, 'assumptions': {error}") from None
-    return Bundle(restored, list(map(_read_areas, contents.area_sets)), drawn, assumed)
+    letterhead = contents.letterhead.read(FILE) if contents.letterhead else Letterhead()
+    return Bundle(restored, list(map(_read_areas, contents.area_sets)), drawn, assumed, letterhead)
 
 
 def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
@@ -216,6 +223,7 @@ def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
             version = EARLIER if saved["study_changed"] else study.version
             session.add(Scenario(study_id=study.id, study_version=version, **fields))
     study.assumptions = study.assumptions or bundle.assumptions  # what is set here stays
+    letterheads.fill_letterhead(session, study.id, bundle.letterhead)
     for area_set in bundle.area_sets:
         areas.store_areas(session, study.id, area_set)
     drawn = {job.created_at for job in curves.list_curves(session, study.id)}

@@ -17,6 +17,7 @@ from lanewise.ingest.osm.driving_side import find_driving_sides
 from lanewise.ingest.osm.elements import UNITS_PER_DEGREE, Node, Way
 from lanewise.ingest.osm.scanning import scan
 from lanewise.ingest.osm.stops import find_all_way_stops
+from lanewise.ingest.provenance import list_place_names
 from lanewise.ingest.report import Report
 from lanewise.ingest.streets.lines import Lines
 from lanewise.ingest.streets.street import MINOR_CLASSES, Street
@@ -75,13 +76,14 @@ def read_osm(source: OsmFile, options: Options, criteria: Criteria, report: Repo
     lines = _mark_stops(lines, tags, ids, nodes)
     gates = [node.id for node in nodes if osm_tags.blocks_riders(node.tags)]
     report.credits.append(CREDIT)
+    report.place_names = list_place_names(nodes)
     return _join_ferries(_close_gates(lines, np.isin(ids, gates), report))
 
 
 def _read_elements(source: OsmFile) -> tuple[Ways, list[Node]]:
     ways, nodes = Ways(), []
     keys = ("highway", "route", "barrier", "crossing", "crossing_ref", "crossing:signals")
-    for element in scan(source, *keys):
+    for element in scan(source, *keys, "place"):
         tags = element.tags
         if isinstance(element, Node):
             nodes.append(element)

@@ -49,6 +49,20 @@ def scan(
         ) from None
 
 
+def read_date(source: OsmFile) -> str:
+    """Return the day of the map, such as "2024-05-01", if the file's first lines state it."""
+    import osmium
+
+    if source.format == "graph":
+        return ""
+    if source.format == "pbf":
+        stated = osmium.FileProcessor(_open(source)).header.get("osmosis_replication_timestamp")
+        return stated[:10]
+    with source.path.open("rb") as file:
+        found = re.search(rb'osm_base"?\s*[=:]\s*"(\d{4}-\d\d-\d\d)', file.read(2000))
+    return found[1].decode() if found else ""
+
+
 def _load_export(source: OsmFile) -> Export | None:
     """Return the whole file in memory, unless it can be streamed."""
     import osmium

@@ -1,10 +1,12 @@
 import { ArrowLeft, ChevronRight, Presentation } from "lucide-preact";
 import { links } from "../../state/route";
+import { ReportButtons } from "../report/ReportButtons";
 import type { ScenarioProps } from "../scenario/props";
 import { OutOfDate } from "../scenario/StudyChanges";
 import { Benefits } from "./Benefits";
 import { Collisions } from "./Collisions";
 import { NewTrips } from "./NewTrips";
+import { CaseSection } from "./CaseSection";
 import "./case.css";
 
 /** What a council or a funder asks of a plan: the report, who will ride, safety and worth. */
@@ -19,7 +21,9 @@ export function CasePanel(props: ScenarioProps) {
         <h2>Make the case</h2>
       </header>
       <OutOfDate {...props} />
-      {/* The report */}
+      <CaseSection title="The report">
+        <ReportButtons {...props} />
+      </CaseSection>
 
       <NewTrips study={study} />
 

@@ -1,7 +1,8 @@
 import { FileText } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Result, Scenario, Study } from "../../api/client";
-import { reportUrl } from "../../api/scenarios";
+import { reportUrl } from "../../api/reports";
+import { areaSets } from "../../state/fairness";
 import { findBounds } from "../../map/camera";
 import { MapFrame } from "../../map/MapFrame";
 import { readLines } from "../../map/shapes";
@@ -84,7 +85,12 @@ function Story(props: { study: Study; scenario: Scenario; hasHome: boolean }) {
       {result && (hasHome ? <YourStreet /> : <WholePlan {...props} result={result} />)}
       <div class="block ruled stack tight">
         {result && (
-          <a class="button" href={reportUrl(study, scenario)} target="_blank" rel="noopener">
+          <a
+            class="button"
+            href={reportUrl(study, scenario, "html", { area_set: areaSets.data.value?.[0]?.id })}
+            target="_blank"
+            rel="noopener"
+          >
             <FileText size={16} /> Read the report
           </a>
         )}

@@ -1,10 +1,8 @@
-import { Archive, Download, FileText, Link, Smartphone } from "lucide-preact";
-import { useState } from "preact/hooks";
-import { bundleUrl, exportUrl, reportUrl } from "../../api/scenarios";
-import { findDivision } from "../../state/fairness";
+import { Archive, Download, Link, Smartphone } from "lucide-preact";
+import { bundleUrl, exportUrl } from "../../api/scenarios";
 import { links } from "../../state/route";
 import { toast } from "../../state/toast";
-import { DivisionField } from "../fairness/DivisionField";
+import { ReportButtons } from "../report/ReportButtons";
 import type { ScenarioProps } from "./props";
 import { DownloadLink } from "../../ui/DownloadLink";
 
@@ -18,7 +16,6 @@ const FORMATS = [
 ];
 
 export function Exports({ study, scenario }: ScenarioProps) {
-  const [key, setKey] = useState<string>();
   const address = new URL(links.scenario(study.id, scenario.id), location.href).href;
   const copyLink = async () => {
     try {
@@ -32,19 +29,7 @@ export function Exports({ study, scenario }: ScenarioProps) {
     <>
       <section class="stack tight" aria-label="Report">
         <h3>For the council</h3>
-        <p class="hint">
-          A report to print or save as PDF: the map, the headline, the projects, their phases,
-          fairness, assumptions and data credits. For a large city it takes some seconds to open.
-        </p>
-        <DivisionField label="Show fairness by" value={key} onChange={setKey} />
-        <a
-          class="button primary"
-          href={reportUrl(study, scenario, findDivision(key)?.by)}
-          target="_blank"
-          rel="noopener"
-        >
-          <FileText size={16} /> Open the report
-        </a>
+        <ReportButtons study={study} scenario={scenario} />
       </section>
       <section class="stack tight">
         <h3>For GIS and spreadsheets</h3>

@@ -8,7 +8,8 @@ from sqlalchemy.orm import Session
 from lanewise.analysis.areas import AreaSet
 from lanewise.export.dossier import Dossier
 from lanewise.export.exports import FORMATS
-from lanewise.export.report import write_report
+from lanewise.export.report.composing import REPORT_FORMATS, make_report
+from lanewise.export.report.inputs import MOST_RIVALS, Inputs
 from lanewise.proposals.anchors.documents import list_unmatched
 from lanewise_backend.api.dependencies import ScenarioDep, SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import Id, Text
@@ -17,11 +18,18 @@ from lanewise_backend.api.transfer.files import send_file
 from lanewise_backend.api.turns import LONG_IN_TURN
 from lanewise_backend.store.areas import open_areas
 from lanewise_backend.store.cache import open_study
+from lanewise_backend.store.letterheads import open_letterhead
 from lanewise_backend.store.tables import Scenario, StudyRecord, projects
 from lanewise_backend.work.anchoring import PLAN_FIELDS
 from lanewise_backend.work.appraising import read_options
 from lanewise_backend.work.bounds import read_bound
-from lanewise_backend.work.scenarios import is_scenario_anchored, read_plan, read_result
+from lanewise_backend.work.reporting import find_odds, score_rivals
+from lanewise_backend.work.scenarios import (
+    get_scenario,
+    is_scenario_anchored,
+    read_plan,
+    read_result,
+)
 from lanewise_backend.work.sensitivity import read_range
 
 FormatName = Literal["gpkg", "geojson", "shp", "csv", "xlsx", "json"]
@@ -48,7 +56,7 @@ def export_scenario(
 @router.get(
     "/scenarios/{scenario_id}/report",
     response_class=Response,
-    responses={200: {"content": {"text/html": {}}}},
+    responses={200: {"content": {known.media_type: {} for known in REPORT_FORMATS.values()}}},
 )
 def read_report(
     scenario: ScenarioDep,
@@ -57,13 +65,30 @@ def read_report(
     group: Annotated[Text | None, Query(description="A column of the zones.")] = None,
     area_set: Id | None = None,
     threshold: Annotated[float | None, Query(ge=0, le=1e15)] = None,
+    compare: Annotated[
+        list[Id] | None, Query(max_length=MOST_RIVALS, description="Other scenarios.")
+    ] = None,
+    format: Literal["html", "pdf", "docx"] = "html",
 ) -> Response:
-    """A printable report for a council, with fairness by a group, by areas, or by both."""
+    """The report for a council, with fairness by a group, by areas, or by both."""
     by: list[str | AreaSet] = [group] if group else []
     if area_set:
         by.append(open_areas(session, study.id, area_set))
-    page = write_report(_open_dossier(session, study, scenario), by, threshold=threshold)
-    return HTMLResponse(page, headers={"Content-Security-Policy": REPORT_POLICY})
+    ids = [each for each in dict.fromkeys(compare or ()) if each != scenario.id]
+    others = [get_scenario(session, study.id, each) for each in ids]
+    dossier = _open_dossier(session, study, scenario)
+    inputs = Inputs(
+        dossier,
+        by,
+        threshold,
+        score_rivals(study, dossier.study, others),
+        find_odds(session, study, scenario, others),
+        open_letterhead(session, study.id),
+    )
+    content = make_report(inputs, format)
+    if format == "html":
+        return HTMLResponse(content, headers={"Content-Security-Policy": REPORT_POLICY})
+    return send_file(content, scenario.name, f".{format}", REPORT_FORMATS[format].media_type)
 
 
 @router.get(

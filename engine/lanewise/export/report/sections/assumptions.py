@@ -5,6 +5,7 @@ from lanewise.access.headline import name_opportunity
 from lanewise.access.long_gains import describe_share
 from lanewise.export.dossier import Dossier
 from lanewise.export.riders import describe_rider, warn_about_limit
+from lanewise.rating.facts import read_rules
 from lanewise.rating.hills import has_heights, read_profiles
 from lanewise.study import Study
 from lanewise.study.opportunities import counts_trips
@@ -55,20 +56,20 @@ def list_assumptions(dossier: Dossier) -> list[str]:
             "study, and a zone's own are in its reach. In choosing projects, each zone "
             f"counts {weight}."
         )
+    small = " or where the road is small" * (read_rules(study).crossings == "by-size")
     return [
         *filter(None, [describe_rider(study)]),
         f"People ride only on streets with a level of traffic stress of {settings.max_lts} or "
-        "less, on a scale of 1 to 4, and cross busier ones only at signals.",
-        "A project makes its whole length low stress. Lane design, parking and motor traffic are "
-        "not modelled.",
+        f"less, on a scale of 1 to 4, and cross busier ones only at signals{small}.",
+        "A project makes its whole length low stress. Its design, and its effect on motor "
+        "traffic, are not modelled.",
         MEASURES[settings.measure].format(minutes=settings.minutes),
         *_describe_detours(dossier),
         trips,
         "“If every street were calm” means that every street open to cycling is low stress and "
         "every crossing can be passed. It is a yardstick, not a proposal.",
-        "The figures say what people could reach, not how many will cycle.",
+        "Reach says where people could go, not how many will cycle.",
         _describe_hills(study),
-        *_describe_gaps(dossier),
         LANE_KM
         if settings.cost_unit == "lane-km"
         else f"Costs are in {settings.cost_unit}, as the study gives them.",
@@ -102,7 +103,7 @@ def _describe_hills(study: Study) -> str:
     return said + gaps * bool(flat >= 0.01)
 
 
-def _describe_gaps(dossier: Dossier) -> list[str]:
+def describe_gaps(dossier: Dossier) -> list[str]:
     """Say how far the stress ratings rest on what the import had to assume."""
     try:
         shares = dossier.study.settings.extra["import_report"]["figures"]["share_assumed"]

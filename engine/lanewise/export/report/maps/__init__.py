@@ -1,0 +1,1 @@
+"""Maps for print, as SVG. They need no base tiles."""

@@ -1,0 +1,1 @@
+"""What the report says. Each function yields the blocks of one section."""
