@@ -2,8 +2,9 @@
 
 from sqlalchemy.orm import Session
 
+from lanewise import Study
 from lanewise.analysis.appraisal import AppraisalOptions
-from lanewise.analysis.appraisal.parameters import PARAMETERS
+from lanewise.analysis.appraisal.parameters import PARAMETERS, check_changes
 from lanewise.analysis.appraisal.valuation import choose_valuation
 from lanewise.analysis.demand import DemandOptions, route_flows
 from lanewise_backend.store.cache import open_study
@@ -38,16 +39,33 @@ def change_assumptions(session: Session, study: StudyRecord, changes: Json) -> N
     for given, rival in (("counters", "cycling_share"), ("cycling_share", "counters")):
         if changes.get(given):
             saved.pop(rival, None)
-    before, given = parse_options(saved), changes.get("parameters", {})
-    # Sums that were set aside for being in another currency must not come back in this one.
-    kept = choose_valuation(opened, before.values, before.parameters, before.currency).changes
-    merged = {} if given is None else kept | given
-    parameters = {k: v for k, v in merged.items() if v is not None or k not in PARAMETERS}
-    saved |= changes | {"parameters": parameters, "currency": None}
-    after = parse_options(saved)
-    saved["currency"] = choose_valuation(opened, after.values, after.parameters).currency
+    if changes.get("values", saved.get("values")) != saved.get("values"):
+        # A changed exchange rate was against the other set's currency.
+        saved["parameters"] = {
+            k: v for k, v in saved.get("parameters", {}).items() if k != "exchange_rate"
+        }
+    saved |= {key: value for key, value in changes.items() if key != "parameters"}
+    if "parameters" in changes:
+        saved |= _change_parameters(opened, parse_options(saved), changes["parameters"])
+    parse_options(saved)
     study.assumptions = {key: value for key, value in saved.items() if value}
     session.commit()
+
+
+def _change_parameters(study: Study, before: AppraisalOptions, given: Json | None) -> Json:
+    """Earlier sums of money go if the currency changes, or they would be read as the new one."""
+    if given is None:
+        return {"parameters": None, "currency": None}
+
+    kept = choose_valuation(study, before.values, before.parameters, before.currency).changes
+    merged = (kept | given).items()
+    parameters = check_changes({k: v for k, v in merged if v is not None or k not in PARAMETERS})
+    currency = choose_valuation(study, before.values, parameters).currency
+    if currency != before.currency:  # as when an unknown exchange rate is first given
+        parameters = {
+            k: v for k, v in parameters.items() if k in given or not PARAMETERS[k].is_money
+        }
+    return {"parameters": parameters, "currency": currency}
 
 
 def _parse_demand(saved: Json) -> DemandOptions:

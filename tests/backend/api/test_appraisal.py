@@ -37,6 +37,10 @@ def test_assumptions_reach_the_appraisal_the_workbook_and_the_bundle(client):
     ratio = find_cell(book, "benefit_cost_ratio_middle").value
     assert ratio == pytest.approx(expected.benefit_cost_ratio.middle)
 
+    change(values="us")  # the pounds must not be read as dollars, now or after another change
+    assert "another currency" in str(client.get(f"{plan}/appraisal").json()["warnings"])
+    assert change(parameters={"upkeep": 2}).json()["parameters"] == {"years": 30, "upkeep": 2}
+
     saved = client.post(f"{town}/assumptions/counters", files={"file": ("c.csv", COUNTERS)}).json()
     assert (saved["cycling_share"], len(saved["counters"])) == (None, 1)
     bundle = client.get(f"{town}/bundle").content

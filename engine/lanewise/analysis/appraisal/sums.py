@@ -66,7 +66,7 @@ STEPS = (
     Line("harm_prevented", "Harm that the works prevent", f"{MONEY} a year",
          f"({_value_collisions('treated')})*collision_cut/100*cut_counted/100"),
     Line("harm_added", "Harm that more riding adds", f"{MONEY} a year",
-         "IF(km_today>0,(harm_today-harm_prevented)*"
+         "IF(km_today>0.001,(harm_today-harm_prevented)*"
          "(MAX(0.000001,1+new_km/km_today)^exposure_power-1),0)"),
     Line("price", "Cost to build, before the uplift", MONEY,
          "stated_cost*IF(cost_year>0,(1+cost_inflation/100)^(price_year-cost_year),1)"
@@ -95,7 +95,7 @@ RESULTS = (
     Line("benefits", "All benefits", MONEY, "+".join(line.name for line in BENEFITS)),
     Line("costs", "All costs", MONEY, "+".join(line.name for line in COSTS)),
     Line("net_benefit", "Benefits less costs", MONEY, "benefits-costs"),
-    Line("benefit_cost_ratio", "Benefit-cost ratio", "", "IF(costs>0,benefits/costs,0)"),
+    Line("benefit_cost_ratio", "Benefit-cost ratio", "", "IF(costs>=0.01,benefits/costs,0)"),
 )
 # fmt: on
 LINES = (*INPUTS, *STEPS, *BENEFITS, *COSTS, *RESULTS)

@@ -29,7 +29,7 @@ def say_ratio(found: Json) -> str:
     benefits, costs = (found["lines"][key]["middle"] for key in ("benefits", "costs"))
     years, ratio = write_count(_get_value(found, "years"), "year"), found["benefit_cost_ratio"]
     worth, spent = (_write_sum(amount, found) for amount in (benefits, costs))
-    if not costs:
+    if costs < 0.01:
         gain = f" Its benefits over {years} come to about {worth}." * bool(benefits)
         return f"The plan costs nothing, so it has no ratio of benefits to costs.{gain}"
     said = (
