@@ -18,6 +18,8 @@ RUN apt-get update \
 COPY --from=build /opt/lanewise /opt/lanewise
 ENV PATH=/opt/lanewise/bin:$PATH LANEWISE_DATA_DIR=/data LANEWISE_CACHE_DIR=/cache
 WORKDIR /data
+# A new cache volume starts as a copy of this. On another kind of processor, workers compile again.
+RUN lanewise compile && chown --recursive lanewise /cache
 
 FROM base AS gpu
 # The extra brings CUDA's libraries. The host needs only NVIDIA's driver and container toolkit.

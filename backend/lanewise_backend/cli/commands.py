@@ -24,6 +24,7 @@ COMMANDS = {
     "report": "report.report",
     "serve": "serve.serve",
     "worker": "serve.worker",
+    "compile": "compile_.compile_",
     "migrate": "admin.migrate",
     "backup": "admin.backup",
     "restore": "admin.restore",
