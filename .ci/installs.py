@@ -28,8 +28,14 @@ def main() -> None:
         for tool in ("git", "sh"):
             (tools / tool).symlink_to(shutil.which(tool) or tool)
         bare = {**os.environ, "PATH": str(tools)}
+        bare["LANEWISE_WORKER_NICENESS"] = "1"  # or it would hardly run beside other checks
         pip = [tools / "python", "-m", "pip", "--quiet"]
-        for source in (build_wheel(folder), f"git+{ROOT.as_uri()}"):
+        # uv fetches what the wheel asks for in a fraction of pip's time. pip then checks it.
+        uv = [sys.executable, "-m", "uv", "pip", "--quiet"]
+        wheel, there = build_wheel(folder), f"--python={tools / 'python'}"
+        subprocess.run([*uv, "install", there, "--only-binary=:all:", wheel], check=True)
+        subprocess.run([*uv, "uninstall", there, "lanewise"], check=True)
+        for source in (wheel, f"git+{ROOT.as_uri()}"):
             subprocess.run(
                 [*pip, "install", "--only-binary=:all:", source], cwd=folder, env=bare, check=True
             )

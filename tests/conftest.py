@@ -1,4 +1,3 @@
-import compileall
 import gc
 import os
 from pathlib import Path
@@ -6,17 +5,30 @@ from pathlib import Path
 import pytest
 
 import lanewise
-from lanewise.optimize import warm_up
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
+# Or each process's idle BLAS threads spin on the cores that the others need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # as in the server: most objects die before they are first looked at
 
-def pytest_sessionstart(session):
-    """Compile once, or every test process, server and worker would at the same time."""
-    if getattr(session.config.option, "numprocesses", None):
-        for package in ("engine", "backend", "worker"):
-            compileall.compile_dir(session.config.rootpath / package, quiet=1)
-        warm_up()
+
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
+def pytest_collection_modifyitems(config, items):
+    """Keep each file in one process, to make its fixtures once. Long groups go first."""
+    if not hasattr(config, "workerinput"):
+        return
+    groups, long = {}, set()
+    for item in items:
+        is_slow = bool(item.get_closest_marker("slow"))
+        if not (named := item.get_closest_marker("xdist_group")):
+            item.add_marker(pytest.mark.xdist_group(item.nodeid.partition(".py")[0]))
+        elif named.args == ("browser",) and is_slow:  # as one group they would outlast the rest
+            item.add_marker(pytest.mark.xdist_group("slow"))
+        groups[item] = frozenset(mark.args for mark in item.iter_markers("xdist_group"))
+        if named or is_slow:
+            long.add(groups[item])
+    items.sort(key=lambda item: (("browser",) not in groups[item], groups[item] not in long))
 
 
 def pytest_collection_finish(session):

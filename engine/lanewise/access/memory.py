@@ -1,6 +1,8 @@
-"""How much memory a calculation may count on."""
+"""How much memory a calculation may count on, and giving it back afterwards."""
 
+import ctypes
 import os
+import sys
 from pathlib import Path
 
 import psutil
@@ -8,6 +10,7 @@ import psutil
 from lanewise.errors import PlanError
 
 CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+C_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 class TooManyTripsError(PlanError):
@@ -24,3 +27,13 @@ def count_memory() -> float:
 
 def count_own_memory() -> int:
     return psutil.Process().memory_info().rss
+
+
+def release_memory() -> None:
+    """Return freed memory to the system.
+
+    glibc keeps what a thread frees in that thread's arena. Each search has new threads, which are
+    dealt other arenas, so a process that never did this would grow for many searches.
+    """
+    if trim := getattr(C_LIBRARY, "malloc_trim", None):
+        trim(ctypes.c_size_t(0))

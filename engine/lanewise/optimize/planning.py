@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from lanewise.access import Score
-from lanewise.access.memory import TooManyTripsError
+from lanewise.access.memory import TooManyTripsError, release_memory
 from lanewise.access.scoring import apply_choices, score_ceiling, score_upgrades
 from lanewise.errors import PlanError
 from lanewise.learn import Store
@@ -151,6 +151,7 @@ def solve(
     if request.bound_seconds and not request.is_weighted and stop.stopped != "cancelled":
         proving = StoppingCriterion(request.bound_seconds, cancelled=cancelled, progress=progress)
         bounds.append(bound_score(rest or problem, proving))
+    release_memory()
     return Result(
         **vars(scored),
         method=method,
