@@ -111,5 +111,6 @@ def check_accessibility(page):
     save_picture(page)
     if not page.evaluate("'axe' in window"):
         page.evaluate((FRONTEND / "node_modules/axe-core/axe.min.js").read_text(encoding="utf-8"))
-    found = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+    # Only the faults are sent back, since all that passed is slow to copy.
+    found = page.evaluate("axe.run({resultTypes: ['violations']}).then((all) => all.violations)")
     assert [(fault["id"], [node["html"] for node in fault["nodes"]]) for fault in found] == []
