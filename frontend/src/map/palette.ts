@@ -129,6 +129,15 @@ export const RANKS = [
   { from: 2 / 3, colour: "#8b95a5", width: 3 },
 ];
 
+/** Cycle trips: those that stay, those that a plan adds or takes away, and the plan behind them. */
+export const FLOWS = {
+  same: "#46536b",
+  more: "#10c29b",
+  fewer: "#f0a04b",
+  plan: { colour: "#c5d2fb", width: 15, bare: true },
+  streets: { colour: "#55607026", width: 0.6 },
+};
+
 export const ACCESS = ["#f6f1dc", "#d9e6cf", "#aed3cb", "#7fb6cc", "#6690c4", "#6a65ad"] as const;
 export const GAINS = ["#dcefe9", "#b0ded3", "#7cc5b7", "#4fab9f", "#2b8c86"] as const;
 export const LOSSES = ["#f6e3bd", "#e5b56b", "#bf7a2a"] as const;

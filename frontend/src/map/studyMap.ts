@@ -3,6 +3,7 @@ import { computed, effect } from "@preact/signals";
 import type { Map as LeafletMap } from "leaflet";
 import { tileUrl, type Study } from "../api/client";
 import { islandsUrl } from "../api/questions";
+import { showsFlows } from "../state/flows";
 import { islandsOf, layer } from "../state/layers";
 import { calmLimit, study as open } from "../state/store";
 import { addCamera, findBounds } from "./camera";
@@ -10,10 +11,19 @@ import { addCheckNumbers, checkMarks } from "./checkMarks";
 import { collisionMarks, hotSpotMarks } from "./collisionMarks";
 import { addJunctions, cornerMarks, correctionMarks } from "./corrections";
 import { keepDrawn } from "./createMap";
+import { addFlows, marksOverStreets } from "./flows";
 import { drawMarks } from "./marks";
 import { addStreetNames } from "./names";
-import { BACKDROP, GRADIENTS, ISLANDS, listStress, NO_HEIGHTS, SMALL_ISLANDS } from "./palette";
-import { planMarks, ruleMarks } from "./planMarks";
+import {
+  BACKDROP,
+  FLOWS,
+  GRADIENTS,
+  ISLANDS,
+  listStress,
+  NO_HEIGHTS,
+  SMALL_ISLANDS,
+} from "./palette";
+import { ruleMarks } from "./planMarks";
 import { addPointer } from "./pointer";
 import { drawZones, shading } from "./shading";
 import {
@@ -28,7 +38,7 @@ import {
 import { StreetLayer, type StreetStyle } from "./streets";
 
 export const MARKS = [
-  { marks: planMarks, pane: "plan" },
+  { marks: marksOverStreets, pane: "plan" },
   { marks: collisionMarks, pane: "routes" },
   { marks: hotSpotMarks, pane: "glow" },
   { marks: ruleMarks, pane: "rules" },
@@ -54,6 +64,7 @@ const byIsland: StreetStyle = ({ island = 0 }) => ISLANDS[island - 1] ?? SMALL_I
 const streetStyle = computed((): StreetStyle => {
   const limit = calmLimit.value;
   if (showsHills.value) return byGradient;
+  if (showsFlows.value) return ({ lts }) => (lts ? FLOWS.streets : undefined);
   if (showsStress.value) return ({ lts }) => listStress(limit)[lts - 1];
   return ({ lts }) => (lts > limit ? BACKDROP.stressful : lts ? BACKDROP.calm : undefined);
 });
@@ -88,6 +99,7 @@ export function addStudy(map: LeafletMap, study: Study, onLoading: (loading: boo
     }),
     addStreetNames(map, streets),
     keepDrawn(map, drawZones),
+    ...addFlows(map),
     ...MARKS.map(({ marks, pane }) => keepDrawn(map, () => drawMarks(marks.value, pane))),
     ...addJunctions(map),
     addCheckNumbers(map),

@@ -12,7 +12,8 @@ import { createQuery, forRider, isActive, otherLimit, scenario, selected, study 
 export const showBaseMap = signal(true);
 export const showStreetNames = signal(true);
 
-export type Layer = "plain" | "stress" | "hills" | "islands" | "access" | "gains" | "collisions";
+export type Layer =
+  "plain" | "stress" | "hills" | "islands" | "access" | "gains" | "flows" | "collisions";
 
 const listHills = (): Layer[] => (study.data.value?.km_by_gradient ? ["hills"] : []);
 
@@ -21,8 +22,17 @@ const listCollisions = (): Layer[] => (study.data.value?.collisions ? ["collisio
 /** Without a plan there are no gains to show, and nothing to stand out on a plain map. */
 export const layers = computeSteady((): Layer[] =>
   ["scenario", "draw"].includes(view.value) || compared.value.length || curve.data.value
-    ? ["plain", "stress", ...listHills(), "islands", "access", "gains", ...listCollisions()]
-    : ["stress", ...listHills(), "islands", "access", ...listCollisions()],
+    ? [
+        "plain",
+        "stress",
+        ...listHills(),
+        "islands",
+        "access",
+        "gains",
+        "flows",
+        ...listCollisions(),
+      ]
+    : ["stress", ...listHills(), "islands", "access", "flows", ...listCollisions()],
 );
 
 function findUsualLayer(): Layer {

@@ -22,6 +22,7 @@ type DetailOfOneView =
   | "with"
   | "against"
   | "gains"
+  | "flows"
   | "budget"
   | "year"
   | "by"

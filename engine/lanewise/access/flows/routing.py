@@ -6,13 +6,14 @@ its time limit, access included.
 
 from collections.abc import Sequence
 from copy import copy
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from lanewise.access.flows.hierarchy import TIE_TICKS, contract_network
 from lanewise.access.kernels import flows as kernels
 from lanewise.access.kernels.blocks import EMPTY
+from lanewise.access.kernels.flows import Routes
 from lanewise.access.kernels.label_correcting import Labels, OpenArcs, Targets, search_block
 from lanewise.access.kernels.simd import WIDTH
 from lanewise.access.measures import ROUNDING_MINUTES
@@ -20,15 +21,6 @@ from lanewise.access.network import Network, group_items
 from lanewise.access.ticks import Ticks
 
 MOST_GROUPS = 32  # one bit for each
-
-
-class Routes(NamedTuple):
-    """A row for each of up to 32 destinations, and a column for each origin."""
-
-    minutes: np.ndarray  # of riding, without access; infinite if there is no route
-    km: np.ndarray
-    gradient: np.ndarray  # the mean in per cent, counting up and down alike
-    marks: np.ndarray  # bit i is set if the route uses a link of group i
 
 
 class Router:
@@ -110,15 +102,16 @@ class RouteSearch:
             labels.slot[router.hierarchy.zone_node[origins]],
             router.clock.per_minute,
         )
-        self._stops = stops = np.empty((len(self._on_arrival), len(origins)), np.intp)
+        self._stops = stops = np.empty((len(self._on_arrival), len(origins)), np.int32)
         self._stop_count = kernels.grow_trees(
             router.arcs_out, labels.left, labels.slot, slots, trees, stops
         )
-        left = np.ascontiguousarray(labels.left.take(slots, axis=0).T[: len(stops)])
         needed = (router.network.zone_minutes[origins] + ROUNDING_MINUTES) * per_minute
-        minutes = np.where(left > needed, (self._on_arrival[:, None] - left) / per_minute, np.inf)
-        km, rise, marks = (sums.take(stops) for sums in (trees.km, trees.rise, trees.marks))
-        return Routes(minutes, km, rise / np.maximum(km, np.float32(1e-9)), marks)
+        kinds = (np.float64, np.float32, np.float32, np.uint32)
+        routes = Routes(*(np.empty(stops.shape, kind) for kind in kinds))
+        times = needed, self._on_arrival, 1 / per_minute
+        kernels.read_routes(trees, stops, labels.left, slots, *times, routes)
+        return routes
 
     def load(self, trips: np.ndarray) -> None:
         """Send trips, in the shape of `read`'s answer, along their routes."""

@@ -107,6 +107,36 @@ def grow_trees(
     return count
 
 
+class Routes(NamedTuple):
+    """A row for each of up to 32 destinations, and a column for each origin."""
+
+    minutes: np.ndarray  # of riding, without access; infinite if there is no route
+    km: np.ndarray
+    gradient: np.ndarray  # the mean in per cent, counting up and down alike
+    marks: np.ndarray  # bit i is set if the route uses a link of group i
+
+
+@kernel
+def read_routes(
+    trees: Trees,
+    stops: np.ndarray,
+    left: np.ndarray,
+    origins: np.ndarray,
+    needed: np.ndarray,
+    on_arrival: np.ndarray,
+    tick_minutes: float,
+    routes: Routes,
+) -> None:
+    """Fill `routes`. One counts if it leaves its origin more than the ticks that are `needed`."""
+    for target in range(len(stops)):
+        for at in range(len(origins)):
+            stop, spare = stops[target, at], left[origins[at], target]
+            minutes = (on_arrival[target] - spare) * tick_minutes
+            routes.minutes[target, at] = minutes if spare > needed[at] else np.inf
+            routes.km[target, at], routes.marks[target, at] = trees.km[stop], trees.marks[stop]
+            routes.gradient[target, at] = trees.rise[stop] / max(trees.km[stop], np.float32(1e-9))
+
+
 @kernel
 def load_trees(
     trees: Trees, count: int, stops: np.ndarray, trips: np.ndarray, flows: np.ndarray

@@ -10,7 +10,7 @@ It could also give fewer to a quicker route over a hill, though the old route is
 detour never raises a share, and a quicker route never lowers it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -28,6 +28,9 @@ from lanewise.study import Study
 from lanewise.study.riders import E_BIKE
 
 PEAK_KM = 3.0  # about where the models' shares are highest
+
+# Called, in any thread, with a block's origins and ends, and today's cycle trips by class.
+OnBlock = Callable[[np.ndarray, np.ndarray, list[np.ndarray]], None]
 
 
 @dataclass(eq=False)
@@ -58,10 +61,16 @@ class _Task:
     dutch: UptakeModel
     group_count: int
     counts_homes: bool
+    on_block: OnBlock | None
 
 
 def assign_trips(
-    study: Study, proposal: Proposal, groups: Sequence[np.ndarray] = (), *, by_home: bool = False
+    study: Study,
+    proposal: Proposal,
+    groups: Sequence[np.ndarray] = (),
+    *,
+    by_home: bool = False,
+    on_block: OnBlock | None = None,
 ) -> Assignment:
     """Route every trip. `groups` are up to 32 sets of the edited study's link rows.
 
@@ -78,6 +87,7 @@ def assign_trips(
         dutch=choose_dutch_model(study),
         group_count=len(groups),
         counts_homes=by_home,
+        on_block=on_block,
     )
     ends, network = task.demand.destinations, routers[1].network
     blocks = pack_blocks(ends, network.places[network.zone_node[ends]])
@@ -106,6 +116,8 @@ def _assign_blocks(task: _Task, blocks: np.ndarray) -> tuple[Totals, dict[Router
         origins = np.flatnonzero(is_near[:zones])
         found = {router: search.read(origins) for router, search in searches.items()}
         cycled = _weigh_block(task, [found[router] for router in task.routers], origins, ends, sums)
+        if task.on_block:
+            task.on_block(origins, ends, cycled[:2])
         for router, trips in dict(zip(task.routers, cycled, strict=True)).items():
             searches[router].load(trips)
     return sums, {router: search.flows for router, search in searches.items()}
@@ -126,8 +138,7 @@ def _weigh_block(
     def predict(model: UptakeModel, route: Routes, at: np.ndarray) -> np.ndarray:
         km, gradient = route.km.take(at), route.gradient.take(at)
         direct = np.where(has_street.take(at), np.minimum(street.km.take(at), PEAK_KM), PEAK_KM)
-        share = model.predict(np.maximum(km, direct), gradient)
-        return np.minimum(share, model.predict(direct, gradient))
+        return model.predict(np.array([np.maximum(km, direct), direct]), gradient).min(axis=0)
 
     any_share = TARGET_2020.predict(street.km, street.gradient) * has_street
     new_any_share = any_share * (new_street.minutes < np.inf)

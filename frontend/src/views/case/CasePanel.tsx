@@ -1,6 +1,7 @@
 import { ArrowLeft, ChevronRight, Presentation } from "lucide-preact";
 import { links } from "../../state/route";
 import { ReportButtons } from "../report/ReportButtons";
+import { WhoRides } from "../flows/WhoRides";
 import type { ScenarioProps } from "../scenario/props";
 import { OutOfDate } from "../scenario/StudyChanges";
 import { Benefits } from "./Benefits";
@@ -27,7 +28,7 @@ export function CasePanel(props: ScenarioProps) {
 
       <NewTrips study={study} />
 
-      {/* Who rides where */}
+      <WhoRides />
 
       <Collisions study={study} />
 

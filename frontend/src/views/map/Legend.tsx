@@ -26,6 +26,7 @@ import { CheckField } from "../../ui/Field";
 import { IconButton } from "../../ui/IconButton";
 import { Swatch } from "../../ui/Swatch";
 import { capitalize, count, formatNumber } from "../../words";
+import { FlowKeys } from "../flows/FlowKeys";
 
 const STARTS_OPEN = matchMedia("(min-height: 560px) and (min-width: 600px)").matches;
 
@@ -55,6 +56,7 @@ export function Legend({ study }: { study: Study }) {
           {showsStress.value && <StressKeys study={study} />}
           {showsHills.value && <HillKeys study={study} />}
           {state.layer.value === "islands" && <IslandKeys />}
+          {state.layer.value === "flows" && <FlowKeys />}
           {showsCollisions.value && <CollisionKeys />}
           <ZoneKeys />
           <div class="row">

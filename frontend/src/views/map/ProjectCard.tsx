@@ -21,6 +21,7 @@ import { BuiltButton } from "../corrections/Adoption";
 import { Rating } from "../corrections/Rating";
 import { Works } from "../costs/Works";
 import { StressForm } from "../draw/StressForm";
+import { ProjectUsers } from "../flows/ProjectUsers";
 import { ProjectRow } from "../ProjectRow";
 import { StillWorth } from "../sure/StillWorth";
 import { Card } from "./Card";
@@ -59,6 +60,7 @@ export function ProjectCard({ study, project }: Props) {
       {view.value !== "draw" && <BuiltButton study={study} works={{ projects: [project.id] }} />}
       {settled.value && <Story />}
       <StillWorth project={project.id} />
+      {settled.value && <ProjectUsers project={project} />}
       {here && <Rating street={here} />}
       {here && <FoldedFacts study={study} />}
       {view.value === "draw" ? (
