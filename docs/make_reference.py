@@ -45,6 +45,16 @@ IMPORT_RULES = {
     "Own costs and the book": "lanewise.ingest.costs.pricing",
     "Downloads": "lanewise_backend.openstreetmap",
 }
+FLOW_RULES = {
+    "Trips by all modes": "lanewise.analysis.demand.trips",
+    "Uptake": "lanewise.analysis.demand.uptake",
+    "Riders and their routes": "lanewise.analysis.demand.assignment",
+    "Today's cycling": "lanewise.analysis.demand.scaling",
+    "A file of counters": "lanewise.ingest.counters",
+    "Counters' streets": "lanewise.analysis.demand.counters",
+    "New trips": "lanewise.analysis.demand.scenarios",
+    "A project's users": "lanewise.analysis.demand.users",
+}
 APPRAISAL_RULES = {
     "Currencies": "lanewise.analysis.appraisal.valuation",
     "The three cases": "lanewise.analysis.appraisal.appraising",
@@ -264,6 +274,7 @@ def make_pages() -> dict[str, str]:
         "settings.md": ("Settings", [write_docstring(config)]),
         "exports.md": ("Exported fields", describe_exports()),
         "import.md": ("How files are read", describe_import()),
+        "flows.md": ("Flows and new trips in detail", describe_rules(FLOW_RULES)),
         "appraisal.md": ("Benefits and costs in detail", describe_appraisal()),
         "rules.md": ("Rules in detail", describe_rules(OTHER_RULES)),
     }

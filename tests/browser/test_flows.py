@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import check_accessibility, find_items, find_region, press
+from tests.browser.stored import call
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
 
@@ -14,6 +15,7 @@ COUNT_GAINED = """() => [...document.querySelectorAll('.flows canvas')].reduce((
 
 
 def test_flows_show_today_and_with_the_plan_and_a_card_says_who_would_use_a_project(page, study):
+    call("PATCH", f"{study.api}/assumptions", json={"daily_trips": 100})  # for so few residents
     plan = f"{study.link}/scenarios/{study.save('Mill', ['first'])}"
     page.goto(f"{plan}/case")
     expect(find_items(page, "Streets that gain the most")).to_contain_text(["Mill Road"])
@@ -28,6 +30,8 @@ def test_flows_show_today_and_with_the_plan_and_a_card_says_who_would_use_a_proj
     assert page.evaluate(COUNT_GAINED) == 0
 
     page.goto(f"{plan}?project=first")
-    expect(find_region(page, "Who would use it")).to_contain_text("100%, live around Home Lane")
+    expect(find_region(page, "Who would use it")).to_contain_text(
+        "77 cycle trips a day would use it"
+    )
     expect(page.locator(".leaflet-marker-icon.home-number")).to_have_count(1)
     check_accessibility(page)

@@ -31,6 +31,7 @@ FOR_OWNERS = {
     *("set_member", "remove_member", "create_link", "revoke_link"),
 }
 POSTS_THAT_ONLY_READ = {
+    *("route_trips", "list_project_users"),
     "explain_collisions",
     *("score_plan", "compare_scenarios", "split_gains", "follow_corridor", "list_blockers"),
     *("explain_plan", "explain_corridors", "explain_project", "explain_zone", "explain_route"),

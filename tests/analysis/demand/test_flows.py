@@ -95,6 +95,7 @@ def test_connectors_for_priority_crossings_and_contraflows_map_back_to_links(tmp
         assert_agrees(study, Proposal(chosen))
 
 
+@pytest.mark.slow
 def test_hills_set_each_riders_routes_and_shares(tmp_path):
     hilly = draw_town(tmp_path, 0)[0]
     heights = [np.array(text.split(), float) for text in hilly.link_facts["heights"]]

@@ -26,6 +26,7 @@ def pick(row):
     return {key: row[key] for key in AT_THREE_PERCENT}
 
 
+@pytest.mark.slow
 @ONE_DATABASE
 def test_routes_and_exports_follow_the_studys_cycling_share(client, tmp_path):
     town = upload(client, TOWN)

@@ -10,7 +10,8 @@ already, in traffic, and are not counted again.
 | high | The middle figure, and a tenth of the gap from there to Go Dutch (Ebikes, for that rider) |
 
 Low and middle follow California's Active Transportation tool, in which cycling on a new protected
-lane rises by 21% at the low end and 96% on average. The tenth is an assumption: Go Dutch supposes a
+lane rises by 21% at the low end and 96% on average (read second-hand). Over half of that comes from
+other streets, so the middle figure may be generous. The tenth is an assumption: Go Dutch supposes a
 Dutch network and Dutch habits, which one plan does not bring. A new rider makes two trips a day.
 """
 

@@ -5,7 +5,8 @@
 
 `d` is the route's length in km, held at 30, and `g` is its mean gradient in per cent less the
 model's centre. The models were fitted to English commuters, and Go Dutch to Dutch ones. They see no
-streets, so they tell plans apart only when fed each plan's own routes.
+streets, so they tell plans apart only when fed each plan's own routes. Lanewise uses those of 2020.
+Those of 2017 check the formula against the tool's published figures for the Isle of Wight.
 """
 
 from typing import NamedTuple
