@@ -3,7 +3,7 @@
 It is a table with coordinates, or any file of points or short lines. The count is a column named
 for riders, bikes or a daily count. Without one, columns for single directions, such as `northbound`
 and `southbound`, are added up. Rows at one place are averaged, as days or years are, but those for
-different values of a `direction` column are added. Rows with no count or no place are left out.
+different values of a `direction` column are added. Rows with no count are left out.
 """
 
 import re
@@ -87,7 +87,8 @@ def read_counters(source: object) -> tuple[Counter, ...]:
             "way": _read_way(layer),
             "ways": counts.notna().sum(axis=1) if counts.shape[1] > 1 else 2,
         }
-    ).dropna()
+    ).dropna(subset="riders")
+    _check_rows(layer, rows)
     rows.loc[rows["way"] != "", "ways"] = 1
     by_way = rows.groupby(["lon", "lat", "way"], sort=False).agg(
         {"riders": "mean", "name": "first", "ways": "max"}
@@ -97,13 +98,31 @@ def read_counters(source: object) -> tuple[Counter, ...]:
     )
     if not 0 < len(sites) <= MOST_COUNTERS:
         raise StudyError(
-            f"{layer.file} has {len(sites):,} counters with both a place and a count. "
+            f"{layer.file} has {len(sites):,} counters with a count. "
             f"Give from 1 to {MOST_COUNTERS:,}."
         )
     return tuple(
         Counter(lon, lat, min(riders, MOST_RIDERS), name, min(ways, 2))
         for lon, lat, riders, name, ways in sites.reset_index().to_numpy(dtype=object).tolist()
     )
+
+
+def _check_rows(layer: Layer, rows: pd.DataFrame) -> None:
+    if rows["lon"].isna().any():
+        raise StudyError(
+            f"{layer.file}, row {rows['lon'].isna().idxmax()}: there is a count but no place. "
+            "Give its coordinates, or delete the row."
+        )
+    if not rows.duplicated(["lon", "lat", "way"]).any():
+        return
+    for column, cells in layer.table.rows.items():
+        times = cells.str.extract(r"(\d\d?:\d\d)")[0]
+        is_hourly = _says(str(column), "hours?") and cells.nunique() > 2
+        if is_hourly or times.nunique() > 2:  # midnight has two spellings, with summer time
+            raise StudyError(
+                f"{layer.file}, field '{column}': the counts are for parts of a day. Add them up "
+                "to one row for each counter and day."
+            )
 
 
 def _read_counts(layer: Layer) -> pd.DataFrame:

@@ -33,6 +33,8 @@ def test_a_counter_is_read_however_its_file_is_laid_out(tmp_path, text, expected
     [
         ("name,riders\nQuay,5", "does not say where"),
         ("x,y,riders\n630000,4833000,5", "does not say where"),
+        ("lon,lat,riders\n1,2,5\n,4,6", "row 3: there is a count but no place"),
+        ("lon,lat,time,count\n1,2,7:00,5\n1,2,8:00,6\n1,2,9:00,6", "'time': .* parts of a day"),
         ("lon,lat,yearly_count\n1,2,5", "no column of riders a day"),
         ("lon,lat,riders\n1,2,5\n3,4,lots", "row 3, field 'riders': 'lots' is not a number"),
         ("lon,lat,riders\n1,2,5\n3,4,-1", "row 3, field 'riders': -1 is no count"),
