@@ -1,0 +1,1 @@
+"""A suite of planning problems on real cities, and the best plan known for each."""
