@@ -14,7 +14,7 @@ from lanewise.optimize.exact.demand import Demand
 from lanewise.optimize.exact.enumeration.listing import list_sets
 from lanewise.optimize.exact.limits import read_plan
 from lanewise.optimize.posing import Limits, pose_problem
-from lanewise.optimize.search.routes import find_missing_groups
+from lanewise.optimize.search.routes import Router
 from lanewise.optimize.stopping import StoppingCriterion
 from tests.learn.conftest import learn_briefly, store  # noqa: F401
 from tests.reference import (
@@ -112,5 +112,5 @@ def test_the_search_is_not_offered_routes_that_are_too_long():
     study = replace(study, links=study.links.assign(lts=3, project=["", "lane", "road"]))
     for detour, groups in ((0, [(0, 1)]), (1.25, [])):
         problem = pose_problem(study.with_settings(detour=detour), Limits(budget=3))
-        found = find_missing_groups(problem, frozenset(), np.random.default_rng(0), destinations=1)
+        found = Router(problem).find_chains(frozenset(), np.random.default_rng(0), destinations=1)
         assert found == groups

@@ -7,9 +7,9 @@ from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Found, Problem
 from lanewise.optimize.stopping import StoppingCriterion
 
-FULL_EVALUATIONS = 120_000  # marginal gains: a few seconds' work, which only a region exceeds
-LEADERS = 300  # the candidates whose gains a lazy step keeps up to date
-LAZY_STEPS = 50  # between steps that evaluate every candidate
+FULL_EVALUATIONS = 5000  # marginal gains: under a second's work
+LEADERS = 50  # the candidates whose gains a lazy step keeps up to date
+LAZY_STEPS = 20  # between steps that evaluate every candidate
 
 
 def plan_greedy(problem: Problem, stop: StoppingCriterion, *, per_cost: bool = True) -> Found:

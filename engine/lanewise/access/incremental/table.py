@@ -183,14 +183,11 @@ class TimeTable:
 
     def _prepare_scratch(self, groups: Sequence[Sequence[int]], threads: int) -> list[Scratch]:
         """Check the groups, since kernels check no bounds, and size a scratch for each thread."""
-        count = WIDTH
-        for group in groups:
-            size = 0
-            for upgrade in group:
-                if not self._is_candidate[upgrade]:
-                    raise ValueError(f"Upgrade {upgrade} is not a candidate of this table.")
-                size += self._node_counts[upgrade]
-            count = max(count, size)
+        members = np.fromiter(chain.from_iterable(groups), np.intp)
+        if len(strangers := members[~self._is_candidate[members]]):
+            raise ValueError(f"Upgrade {strangers[0]} is not a candidate of this table.")
+        owners = np.arange(len(groups)).repeat(np.fromiter(map(len, groups), np.intp))
+        count = np.bincount(owners, self._node_counts[members]).max(initial=WIDTH)
         if len(self._scratch) < threads or len(self._scratch[0].node) < count:
             self._scratch = [self._make_scratch(int(count) * 2) for _ in range(threads)]
         return self._scratch

@@ -1,12 +1,14 @@
-"""The search: budget continuation around an annealed large-neighbourhood search.
+"""The search: new plans, each annealed by large-neighbourhood search and recombined with the best.
 
 The *table* holds the shortest times under the plan in hand (access/incremental). It gives an
 upgrade's marginal gain with no new search, and takes back its latest additions cheaply.
 
-parallel        greedy's plan first, then one continuation on each core
-continuation    solves growing budgets, each from the plan for the last
+parallel        greedy's plan first, then rounds on each core
+rounds          makes a new plan, anneals it, and recombines it with the best
+relaxation      sketches a whole plan from where trips would flow
+routes, trees   route trips over what is unbuilt, and find chains that pay only when whole
 annealer        at one budget: poses subproblems, and accepts or rejects their outcomes
-filling         with one budget: spends what is left on whole groups
+filling         spends what is left, on singles or whole chains
 neighbourhood   which part of the plan a subproblem frees, and its candidate list
 subproblem      hands that part to the compiled moves
 moves           ruin and recreate; accepts or rejects each move

@@ -11,13 +11,12 @@ from math import inf
 import numpy as np
 
 from lanewise.optimize.draft import Draft
-from lanewise.optimize.greedy import grow_greedily
 from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.search.filling import grow_by_groups
 from lanewise.optimize.search.groups import GroupPool
 from lanewise.optimize.search.moves import IMPROVEMENT
 from lanewise.optimize.search.neighbourhood import District, Neighbourhood
-from lanewise.optimize.search.refreshing import refresh_built, refresh_groups
+from lanewise.optimize.search.refreshing import hold_plan, refresh_built, refresh_groups
 from lanewise.optimize.search.subproblem import Subproblem
 from lanewise.optimize.stopping import StoppingCriterion
 
@@ -50,8 +49,7 @@ class Annealer:
         """Start anew from a plan, cut down or filled up to the problem's budgets."""
         draft, pool = self.draft, self.pool
         draft.problem = problem
-        if not problem.fits(plan):
-            refresh_built(draft, pool, plan)
+        refresh_built(draft, pool, plan)
         rows = pool.rank(pool.row_of[sorted(plan - problem.kept)], self.rng, noise=0.1)
         chosen = pool.members[rows, 0].tolist()
         while not problem.fits({*problem.kept, *chosen}):
@@ -59,11 +57,14 @@ class Annealer:
         draft.become(chosen)
         self.best = ScoredPlan(draft.plan, -inf)
         self._record(draft.plan, draft.gain)
-        if problem.network.one_budget:
-            grow_by_groups(draft, pool, self.rng, self.stop)
-        pool.update_ratios(np.arange(pool.single_count), grow_greedily(draft, self.stop))
+        grow_by_groups(draft, pool, self.rng, self.stop)
         self.current = self._record(draft.plan, draft.gain)
         return self.best
+
+    def resume(self, scored: ScoredPlan, problem: Problem) -> None:
+        """Go on from a plan that has been found for this problem."""
+        self.draft.problem, self.current, self.best = problem, scored, scored
+        refresh_built(self.draft, self.pool, scored.plan)
 
     def anneal(self, find_progress: Callable[[], float]) -> None:
         """Solve subproblems, cooling linearly as the progress goes from 0 to 1."""
@@ -74,7 +75,7 @@ class Annealer:
                 return
             districts, step = divmod(solved, SUBPROBLEMS_PER_DISTRICT)
             if step == 0:
-                if districts % DISTRICTS_PER_REFRESH == 0:
+                if districts % DISTRICTS_PER_REFRESH == 1:  # a restart has just done the first
                     refresh_built(self.draft, self.pool, self.current.plan)
                 refresh_groups(self.draft, self.pool, self.current.plan, self.rng)
                 district = self._open_neighbourhood().choose_district()
@@ -86,10 +87,13 @@ class Annealer:
         if not mate - plan:
             return
         sites = [tuple(sorted(site)) for site in draft.problem.network.find_sites(mate - plan)]
-        rows = np.union1d(pool.enter(sites), pool.row_of[sorted(mate - plan)])
-        draft.become(sorted(plan & mate))
+        differing = np.array(sorted(plan ^ mate))
+        chains = pool.router.find_chains(plan & mate, self.rng, destinations=12, among=differing)
+        rows = np.union1d(pool.enter(sites + chains), pool.row_of[differing])
+        hold_plan(draft, pool, plan & mate, self.rng)
         pool.evaluate(draft, rows)
-        self._solve_subproblem(rows, sorted(plan - mate), [], 2 * MOVES_PER_SUBPROBLEM, 0)
+        moves = MOVES_AT_ONCE * min(len(differing), 30)
+        self._solve_subproblem(rows, sorted(plan - mate), [], moves, 0)
 
     def _rework(self, district: District, temperature: float) -> None:
         neighbourhood = self._open_neighbourhood()

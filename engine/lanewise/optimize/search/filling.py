@@ -1,18 +1,20 @@
-"""Spending one budget greedily, where a step may add all that one trip's route lacks.
+"""Spending a budget greedily, where a step may add a whole chain.
 
 A crossing often pays only with a lane or a second crossing, so plain greedy never reaches it.
 """
+
+from math import ceil
 
 import numpy as np
 
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.search.groups import GroupPool
-from lanewise.optimize.search.routes import find_missing_groups
 from lanewise.optimize.stopping import StoppingCriterion
 
-ROUNDS = 16  # for a whole budget: each looks for new groups, then spends its share
-DESTINATIONS = 12  # whose trips are routed in a round
-AT_ONCE = 8  # leading rows whose gains are brought up to date together
+PARTS = 8  # of a whole budget: each looks for new chains before it is spent
+DESTINATIONS = 10  # whose trips are routed for a part
+LEADERS = 100  # singles that are evaluated for each part; the first and last evaluate all
+AT_ONCE = 6  # leading rows whose gains are brought up to date together
 
 
 def grow_by_groups(
@@ -22,7 +24,7 @@ def grow_by_groups(
     problem = draft.problem
     ratios, stale = pool.ratio.copy(), np.ones(len(pool.ratio), bool)
     first = problem.spend(draft.plan)[0]
-    rounds = round(ROUNDS * (1 - first / problem.budget)) if first < problem.budget else 0
+    parts = ceil(PARTS * (1 - first / problem.budget)) if first < problem.budget else 1
 
     def evaluate(rows: np.ndarray) -> None:
         gains = draft.marginal_gains([pool.groups[row] for row in rows.tolist()])
@@ -43,16 +45,20 @@ def grow_by_groups(
                 rows = rows[1:]
         return None
 
-    for due in np.linspace(first, problem.budget, rounds + 1)[1:]:
+    for part, due in enumerate([*np.linspace(first, problem.budget, parts + 1)[1:-1], np.inf]):
         if stop.expired():
             break
         if problem.spend(draft.plan)[0] >= due:
             continue
-        new = pool.enter(find_missing_groups(problem, draft.plan, rng, destinations=DESTINATIONS))
-        rows = np.union1d(new, np.flatnonzero(stale[: pool.single_count]))
-        evaluate(rows[draft.flag_affordable(pool.members[rows])])
+        singles = np.flatnonzero(stale[: pool.single_count] & draft.unbuilt[problem.candidates])
+        if 0 < part < parts - 1:
+            singles = pool.rank(singles, rng, noise=1)[:LEADERS]
+        chains = pool.router.find_chains(draft.plan, rng, destinations=DESTINATIONS)
+        evaluate(np.union1d(pool.enter(chains), singles))
         while problem.spend(draft.plan)[0] < due and not stop.expired():
             if (row := choose()) is None:
                 break
             draft.add(pool.groups[row])
             stale[:] = True
+            beside = pool.list_beside(pool.groups[row])
+            evaluate(beside[draft.flag_affordable(pool.members[beside])])

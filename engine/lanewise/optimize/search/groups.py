@@ -7,6 +7,7 @@ import numpy as np
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.search.moves import decay_ratio
+from lanewise.optimize.search.routes import Router
 
 LONGEST = 10  # upgrades in a group
 MOST_NODES = 120  # in a group of several upgrades: evaluation time grows with their cube
@@ -23,6 +24,7 @@ class GroupPool:
     def __init__(self, problem: Problem, ratios: np.ndarray) -> None:
         network, singles = problem.network, problem.candidates
         self._problem, self.single_count = problem, len(singles)
+        self.router = Router(problem)
         size = len(singles) + SPARE_GROUPS
         self.members = np.full((size, LONGEST), -1)
         self.members[: len(singles), 0] = singles
@@ -30,7 +32,9 @@ class GroupPool:
         self.row_of = np.full(len(network.cost), -1)
         self.row_of[singles] = np.arange(len(singles))
         self.groups: list[tuple[int, ...]] = [(upgrade,) for upgrade in singles.tolist()]
+        self.built_ratios: dict[Upgrades, np.ndarray] = {}  # by plan: see refresh_built
         self._known: dict[tuple[int, ...], int] = {}
+        self._room = problem.most - problem.usage(np.array(sorted(problem.kept), int)).sum(axis=1)
 
         nodes = [network.list_nodes(upgrade) for upgrade in singles.tolist()]
         self._node_counts = np.array([len(touched) for touched in nodes])
@@ -39,23 +43,27 @@ class GroupPool:
 
     def enter(self, groups: Iterable[tuple[int, ...]]) -> np.ndarray:
         """Take in groups and return their rows. A full pool drops those of the lowest ratio."""
-        rows = []
-        for group in dict.fromkeys(groups):
-            singles = self.row_of[list(group)]
-            if not 1 < len(group) <= LONGEST or self._node_counts[singles].sum() > MOST_NODES:
-                continue
-            if group not in self._known:
-                if not self._problem.fits({*self._problem.kept, *group}):
-                    continue
-                row = self.single_count + int(self.ratio[self.single_count :].argmin())
-                if row < len(self.groups):
-                    del self._known[self.groups[row]]
-                self.groups[row : row + 1], self._known[group] = [group], row
-                self.members[row] = group + (-1,) * (LONGEST - len(group))
-                self.places[row], self.ratio[row] = self.places[singles].mean(axis=0), np.inf
-            rows.append(self._known[group])
-        self.ratio[np.isinf(self.ratio)] = 0
-        return np.array(rows, int)
+        groups = [group for group in dict.fromkeys(groups) if 1 < len(group) <= LONGEST]
+        known = [self._known[group] for group in groups if group in self._known]
+        new = [group for group in groups if group not in self._known]
+        members = np.array([g + (-1,) * (LONGEST - len(g)) for g in new], int).reshape(-1, LONGEST)
+        singles, used = self.row_of[members], members >= 0
+        usage = (self._problem.usage(members) * used).sum(axis=2)
+        fitting = (usage <= self._room[:, None]).all(axis=0)
+        fitting &= (self._node_counts[singles] * used).sum(axis=1) <= MOST_NODES
+
+        worth = self.ratio.copy()
+        worth[: self.single_count] = worth[known] = np.inf
+        worth[len(self.groups) :] = -np.inf
+        taken = np.flatnonzero(fitting)[: SPARE_GROUPS - len(known)]
+        rows = np.argsort(worth, kind="stable")[: len(taken)]
+        for row, at in zip(rows.tolist(), taken.tolist(), strict=True):
+            if row < len(self.groups):
+                del self._known[self.groups[row]]
+            self.groups[row : row + 1], self._known[new[at]] = [new[at]], row
+        places = (self.places[singles] * used[..., None]).sum(axis=1) / used.sum(axis=1)[:, None]
+        self.members[rows], self.places[rows], self.ratio[rows] = members[taken], places[taken], 0
+        return np.append(rows, known).astype(int)
 
     def update_ratios(self, rows: np.ndarray, ratios: np.ndarray) -> None:
         self.ratio[rows] = decay_ratio(self.ratio[rows], ratios)
@@ -68,6 +76,13 @@ class GroupPool:
         """List the rows that share no upgrade with a plan."""
         built = np.append(self._problem.network.mark(plan), False)
         return np.flatnonzero(~built[self.members[: len(self.groups)]].any(axis=1))
+
+    def list_beside(self, group: Iterable[int]) -> np.ndarray:
+        """List the rows of the candidate projects that touch a group's."""
+        network = self._problem.network
+        near = {p for u in group if u < network.project_count for p in network.touching[u]}
+        rows = self.row_of[sorted(near)]
+        return rows[rows >= 0]
 
     def rank(
         self,

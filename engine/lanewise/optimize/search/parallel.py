@@ -1,4 +1,4 @@
-"""Running the search: greedy's plan first, then a budget continuation on each core."""
+"""Running the search: greedy's plan first, then rounds on each core."""
 
 from collections.abc import Sequence
 from concurrent.futures import wait
@@ -16,9 +16,9 @@ from lanewise.compiled import count_threads, start_threads
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.greedy import begin_draft, grow_greedily
 from lanewise.optimize.problem import Found, Problem, Upgrades
-from lanewise.optimize.search.annealer import Annealer
-from lanewise.optimize.search.continuation import Continuation, Incumbents
+from lanewise.optimize.search.annealer import Annealer, ScoredPlan
 from lanewise.optimize.search.groups import GroupPool
+from lanewise.optimize.search.rounds import Incumbents, Rounds
 from lanewise.optimize.stopping import REPORT_EVERY, StoppingCriterion
 from lanewise.options import Option
 
@@ -77,6 +77,8 @@ def plan_search(
     found = [Incumbents()] * threads if iterations is None else [Incumbents(), Incumbents()]
     max_moves, done = inf if iterations is None else iterations / 2, Event()
     annealers: list[Annealer] = []
+    for incumbents in found:
+        incumbents.enter(ScoredPlan(draft.plan, draft.gain))
 
     def search(place: int, rng: np.random.Generator) -> None:
         silent = StoppingCriterion(
@@ -85,13 +87,12 @@ def plan_search(
         own = draft if place == 0 or threads == 1 else Draft(merged)
         own.become([])  # sums of gains depend a little on their order
         annealers.append(annealer := Annealer(own, GroupPool(merged, ratios), rng, silent))
-        Continuation(merged, annealer, found[place], required, max_moves).search(given)
+        Rounds(merged, annealer, found[place], required, max_moves).search(starts)
 
     def report() -> None:
         fraction = sum(annealer.moves for annealer in annealers) / (iterations or inf)
         best = max((incumbents.best for incumbents in found), key=lambda scored: scored.gain)
-        plan = best.plan if best.gain > -inf else given[0]
-        stop.report("Looking for better combinations", fraction=fraction, best=plan)
+        stop.report("Looking for better combinations", fraction=fraction, best=best.plan)
 
     with start_threads(threads) as pool:
         seeds = np.random.default_rng(options.seed).spawn(len(found))

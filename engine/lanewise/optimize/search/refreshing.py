@@ -3,30 +3,30 @@
 import numpy as np
 
 from lanewise.access.incremental.table import TimeTable
+from lanewise.access.scorer import Table
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.leave_out import leave_each_out
 from lanewise.optimize.problem import Upgrades
 from lanewise.optimize.search.groups import GroupPool
-from lanewise.optimize.search.routes import find_missing_groups
 
 DESTINATIONS = 12  # whose trips are routed to find new groups
-VARIED = 25  # promising groups that are tried one longer and one shorter
-REEVALUATED = 200  # old groups, drawn at random
+VARIED = 15  # promising groups that are tried one longer and one shorter
+REEVALUATED = 100  # promising old rows, and as many singles drawn at random
+WORTH_NARROWING = 24  # upgrades: for fewer, copying the table takes longer than it saves
 
 
 def refresh_groups(draft: Draft, pool: GroupPool, plan: Upgrades, rng: np.random.Generator) -> None:
     """Enter new groups, and evaluate them and some old ones on top of the plan."""
-    network = draft.problem.network
-    draft.become(sorted(plan))
-    groups = find_missing_groups(draft.problem, plan, rng, destinations=DESTINATIONS)
-    old = rng.permutation(len(pool.groups))[:REEVALUATED]
-    for row in pool.rank(pool.list_unbuilt(plan), rng, noise=1)[:VARIED]:
+    hold_plan(draft, pool, plan, rng)
+    groups = pool.router.find_chains(plan, rng, destinations=DESTINATIONS)
+    old = pool.rank(pool.list_unbuilt(plan), rng, noise=1)[:REEVALUATED]
+    for row in old[:VARIED]:
         group = pool.groups[row]
-        near = [p for u in group if u < network.project_count for p in network.touching[u]]
-        fresh = [p for p in near if pool.row_of[p] >= 0 and p not in plan]
+        fresh = [p for p in pool.members[pool.list_beside(group), 0].tolist() if p not in plan]
         groups += [tuple(sorted({*group, p})) for p in rng.permutation(fresh)[:4].tolist()]
         groups += [tuple(u for u in group if u != dropped) for dropped in group]
-    rows = np.union1d(pool.enter(groups), old)
+    singles = rng.permutation(pool.single_count)[:REEVALUATED]
+    rows = np.unique(np.concatenate([pool.enter(groups), old, singles]))
     pool.evaluate(draft, rows[draft.unbuilt[pool.members[rows]].any(axis=1)])
 
 
@@ -35,7 +35,31 @@ def refresh_built(draft: Draft, pool: GroupPool, plan: Upgrades) -> None:
     chosen = np.array(sorted(plan - draft.problem.kept), int)
     if not len(chosen):
         return
-    draft.become([])
-    table = draft.table.narrow(chosen) if isinstance(draft.table, TimeTable) else draft.table
-    losses = np.array([table.gains([(u,)])[0] for u in leave_each_out(table, chosen.tolist())])
-    pool.ratio[pool.row_of[chosen]] = losses / draft.marginal_costs(chosen[:, None])
+    if plan not in pool.built_ratios:
+        draft.become([])
+        order = np.argsort(pool.places[pool.row_of[chosen], 0], kind="stable")  # halves lie apart
+        losses = np.empty(len(chosen))
+        losses[order] = _find_losses(draft.table, chosen[order].tolist())
+        pool.built_ratios[plan] = losses / draft.marginal_costs(chosen[:, None])
+    pool.ratio[pool.row_of[chosen]] = pool.built_ratios[plan]
+
+
+def hold_plan(draft: Draft, pool: GroupPool, plan: Upgrades, rng: np.random.Generator) -> None:
+    """Make the draft hold a plan, with the weak upgrades last since they are freed most often."""
+    rows = pool.rank(pool.row_of[sorted(plan - draft.problem.kept)], rng, noise=0)
+    draft.become(pool.members[rows, 0].tolist())
+
+
+def _find_losses(table: Table, upgrades: list[int]) -> list[float]:
+    """Return each upgrade's gain on top of the others, halving the table along with the list."""
+    if isinstance(table, TimeTable):
+        table = table.narrow(np.array(upgrades))
+    if len(upgrades) < WORTH_NARROWING:
+        return [table.gains([(upgrade,)])[0] for upgrade in leave_each_out(table, upgrades)]
+    first, second, losses = upgrades[: len(upgrades) // 2], upgrades[len(upgrades) // 2 :], []
+    for held, varied in ((second, first), (first, second)):
+        for upgrade in held:
+            table.add(upgrade)
+        losses += _find_losses(table, varied)
+        table.undo(len(held))
+    return losses

@@ -1,128 +1,145 @@
-"""Finding upgrades that pay only together: those that are missing on one trip's route."""
+"""Routing a sample of trips over unbuilt upgrades, to find the chains that pay only when whole."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from lanewise.access.network import NO_PROJECT, Network
+from lanewise.access.measures import Decay
 from lanewise.access.scorer import TimeScorer
 from lanewise.access.shortcuts import take_shortcuts
 from lanewise.access.trips import AllPairs
-from lanewise.compiled import compiled
-from lanewise.optimize.problem import Problem, Upgrades
-from lanewise.rating.network.wiring import CONNECTOR
+from lanewise.optimize.problem import BUDGETS, Problem, Upgrades
+from lanewise.optimize.search.trees import Streets, Tolls, Tree, grow_tree, sum_along
 
-ORIGINS_PER_DESTINATION = 12
-
-
-def find_missing_groups(
-    problem: Problem, plan: Upgrades, rng: np.random.Generator, *, destinations: int
-) -> list[tuple[int, ...]]:
-    """Draw trips by weight, route them with a toll on what is unbuilt, and list what each lacks."""
-    network, limit = take_shortcuts(problem.network), problem.study.settings.minutes
-    built, allowed = network.mark(plan), network.mark(problem.candidates)
-    cost = np.where(built, 0, np.where(allowed, network.cost, np.inf))
-    projects, crossable = network.project_count, network.crossable(built)
-    by_projects = np.where(network.at_barrier, np.inf, 0.0)
-    owners = np.repeat(np.arange(network.node_count), np.diff(network.blockers.start))
-    np.add.at(by_projects, owners, cost[network.blockers.items])
-    # A crossing opens by its signal or by all of its blockers (access/crossings.py).
-    typical = float(np.median(network.cost[problem.candidates])) or 1.0
-    if network.one_budget:
-        by_signal, signal_toll = cost[projects:] < by_projects, cost[projects:]
-    else:  # which of the two is tolled is drawn afresh, since their budgets have no exchange rate
-        by_signal = allowed[projects:] & (np.isinf(by_projects) | (rng.random() < 0.5))
-        signal_toll = np.full(network.node_count, typical / 2)
-    opening = np.where(crossable, 0, np.where(by_signal, signal_toll, by_projects))
-
-    needs, own = network.project, np.where(network.project == NO_PROJECT, 0, cost[network.project])
-    arc_counts = np.maximum(np.diff(network.project_arcs.start), 1)[np.maximum(needs, 0)]
-    with np.errstate(invalid="ignore"):
-        toll = 2 * own / arc_counts + np.maximum(opening[network.tail] - own, 0)
-    toll_minutes = limit / typical * rng.choice([0.03, 0.1, 0.3])
-    length = network.minutes + toll_minutes * toll + 1e-9
-    arcs_in = np.searchsorted(network.head, np.arange(network.node_count + 1)).astype(np.int32)
-    backwards = csr_array((length, network.tail, arcs_in), shape=(network.node_count,) * 2)
-
-    groups = []
-    for end, origin_weight in _draw_destinations(problem, rng, destinations):
-        target = network.zone_node[end]
-        far, onward = dijkstra(backwards, indices=target, limit=2 * limit, return_predecessors=True)
-        longest = _limit_rides(problem, end)
-        for start in _draw(rng, origin_weight * np.isfinite(far[network.zone_node])):
-            route = _trace(network.zone_node[start], onward, arcs_in, network.tail, length)
-            missing, nodes = set(needs[route].tolist()) - {NO_PROJECT}, network.tail[route]
-            for node in nodes[~crossable[nodes]].tolist():
-                missing.update([projects + node] if by_signal[node] else network.blockers[node])
-            if network.minutes[route].sum() >= longest[start]:
-                continue
-            choices = [missing]
-            if network.one_budget:
-                choices.append(_list_cheaply(network, route, cost, crossable))
-            lacking = (choice - plan for choice in choices)
-            groups += [tuple(sorted(map(int, group))) for group in lacking if len(group) > 1]
-    return groups
+GOLDEN_RATIO = 0.6180339887  # steps of this length cover a circle most evenly
+LEAST_TOLL = 1e-6  # even a free upgrade must be told from a built one
+CACHED_TRIPS = 2_000_000
+CHAINS_PER_TREE = 8
 
 
-def _list_cheaply(
-    network: Network, route: np.ndarray, cost: np.ndarray, crossable: np.ndarray
-) -> set[int]:
-    """List the projects that a route rides along, then the cheapest way over each junction left.
+class Base(NamedTuple):
+    """What is built, as routes see it."""
 
-    Tolls spread a project's cost over its arcs, so they hide what it costs to buy a whole project
-    for just one of its crossings.
-    """
-    needs, tails = network.project[route], network.tail[route]
-    is_crossing = (network.link[route] == CONNECTOR) & (needs != NO_PROJECT)
-    chosen = set(needs[~is_crossing].tolist()) - {NO_PROJECT}
-    for at in np.flatnonzero(is_crossing | ~crossable[tails]).tolist():
-        node, signal = tails[at], network.project_count + int(network.node_row[tails[at]])
-        projects = [int(needs[at])] if is_crossing[at] else network.blockers[node].tolist()
-        price = sum(cost[project] for project in projects if project not in chosen)
-        is_barred = network.at_barrier[node] and not is_crossing[at]
-        chosen.update([signal] if is_barred or cost[signal] < price else projects)
-    return chosen if np.isfinite(cost[list(chosen)]).all() else set()
+    plan: Upgrades
+    toll: np.ndarray  # by upgrade: 0 if it is built, or else infinite
+    crossable: np.ndarray
 
 
-def _limit_rides(problem: Problem, end: int) -> np.ndarray:
-    """By zone: the minutes that a ride to `end` must stay below."""
-    scorer, limit = problem.scorer, problem.study.settings.minutes
-    if not (isinstance(scorer, TimeScorer) and (detours := scorer.detours)):
-        return np.full(len(problem.network.zone_node), limit)
-    return np.minimum(detours.stretch(detours.time_zones(end, limit, inward=True)), limit)
+class Router:
+    """Grows trees of routes, and estimates from each what its chains would gain."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, scorer = problem, problem.scorer
+        self._network = network = take_shortcuts(problem.network)
+        self._streets = Streets(
+            np.searchsorted(network.head, np.arange(network.node_count + 1)).astype(np.int32),
+            *(network.tail, network.minutes, network.project, network.at_barrier),
+            *(network.blockers.start, network.blockers.items),
+            *(network.project_count, network.zone_node),
+        )
+        limit, zones, trips = problem.study.settings.minutes, len(network.zone_node), scorer.trips
+        is_timed = isinstance(scorer, TimeScorer)
+        self._decay = scorer.decay if is_timed else Decay(0, 0, limit, limit)
+        self._detours = scorer.detours if is_timed else None
+        self.costs = problem.cost_weights @ problem.usage(np.arange(len(network.cost)))[:BUDGETS]
+        self._attraction = np.cumsum(
+            trips.opportunity
+            if isinstance(trips, AllPairs)
+            else np.bincount(trips.destination, trips.weight, zones)
+        )
+        self.destination_count = np.count_nonzero(np.diff(self._attraction, prepend=0))
+        self._reached: dict[int, np.ndarray] = {}  # by destination, for `_base`
+        self._base: Base | None = None
+        self._list_trips = lru_cache(CACHED_TRIPS // zones + 1)(self._weigh_origins)
+
+    def draw_destinations(self, rng: np.random.Generator) -> Iterator[int]:
+        """Yield zones without end, each as often as the weight of the trips to it deserves."""
+        place = rng.random()
+        while True:
+            place = (place + GOLDEN_RATIO) % 1
+            yield int(np.searchsorted(self._attraction, place * self._attraction[-1]))
+
+    def set_tolls(self, plan: Upgrades, upgrades: np.ndarray, tolls: np.ndarray) -> np.ndarray:
+        """Take a plan as built from now on, and return tolls that permit only these besides."""
+        if self._base is None or plan != self._base.plan:
+            built, self._reached = self._network.mark(plan), {}
+            self._base = Base(plan, np.where(built, 0, np.inf), self._network.crossable(built))
+        toll = self._base.toll.copy()
+        toll[upgrades] = np.minimum(toll[upgrades], tolls + LEAST_TOLL)
+        return toll
+
+    def route(
+        self, end: int, toll: np.ndarray, haste: float, most: float
+    ) -> tuple[Tree, np.ndarray]:
+        """Return the tree to a zone, and by chain the gain of the trips that lack just that chain.
+
+        A ride as long as the time limit pays `haste`, and no route pays `most` more than that.
+        """
+        assert self._base is not None
+        if (before := self._reached.get(end)) is None:
+            before = self._grow(end, self._base.toll, 1.0, np.inf)[1]
+            if len(self._reached) * len(before) < CACHED_TRIPS:
+                self._reached[end] = before
+        tree, after = self._grow(end, toll, haste, haste + most)
+        return tree, np.bincount(tree.chain, np.maximum(after - before, 0), len(tree.upgrade))
+
+    def find_chains(
+        self,
+        plan: Upgrades,
+        rng: np.random.Generator,
+        *,
+        destinations: int,
+        among: np.ndarray | None = None,
+    ) -> list[tuple[int, ...]]:
+        """List chains of several candidates, or of those `among`, that gain much for their cost."""
+        upgrades = self.problem.candidates if among is None else among
+        costs = self.costs[upgrades]
+        tolls = costs / (np.median(costs) or 1) * rng.lognormal(0, 0.2, len(costs))
+        toll, chains = self.set_tolls(plan, upgrades, tolls), []
+        for _, end in zip(range(destinations), self.draw_destinations(rng), strict=False):
+            tree, own = self.route(end, toll, haste=3 * 10 ** rng.random(), most=8)
+            # A chain's first upgrade is a candidate anyway, so what it gains alone is left out.
+            own[tree.parent == 0] = 0
+            cost = sum_along(tree, toll[tree.upgrade])
+            rows = np.flatnonzero(own)
+            merit = (sum_along(tree, own) * np.sqrt(own))[rows] / cost[rows] ** 1.5
+            merit *= rng.lognormal(0, 0.5, len(rows))
+            for row in rows[np.argsort(-merit)[:CHAINS_PER_TREE]].tolist():
+                chains.append(list_upgrades(tree, row))
+        return chains
+
+    def _grow(
+        self, end: int, toll: np.ndarray, haste: float, most: float
+    ) -> tuple[Tree, np.ndarray]:
+        """Return a tree, and what each zone's trip scores by it."""
+        assert self._base is not None
+        network, limit = self._network, self._decay.limit
+        tolls = Tolls(toll, self._base.crossable, haste / limit, float(most))
+        access = network.zone_minutes[end]
+        tree = grow_tree(self._streets, tolls, int(network.zone_node[end]), float(limit - access))
+        weight, longest = self._list_trips(end)
+        counted = self._decay.impedance(tree.minutes + network.zone_minutes + access)
+        return tree, weight * counted * (tree.minutes < longest)
+
+    def _weigh_origins(self, end: int) -> tuple[np.ndarray, np.ndarray | float]:
+        """By zone: its weight in the trips to `end`, and the minutes that its ride may take."""
+        trips, detours = self.problem.scorer.trips, self._detours
+        if isinstance(trips, AllPairs):
+            weight = trips.origin_weight
+        else:
+            here = trips.destination == end
+            weight = np.bincount(trips.origin[here], trips.weight[here], len(self._attraction))
+            weight = weight / (weight.sum() or 1)
+        if not detours:
+            return weight, np.inf
+        return weight, detours.stretch(detours.time_zones(end, self._decay.limit, inward=True))
 
 
-@compiled
-def _trace(
-    node: int, onward: np.ndarray, arcs_in: np.ndarray, tail: np.ndarray, length: np.ndarray
-) -> np.ndarray:
-    """List the arcs from a node to the root of a tree: of parallel ones, the shortest."""
-    route, count = np.empty(len(onward), np.int32), 0
-    while onward[node] >= 0:
-        least = np.inf
-        for arc in range(arcs_in[onward[node]], arcs_in[onward[node] + 1]):
-            if tail[arc] == node and length[arc] <= least:
-                route[count], least = arc, length[arc]
-        node, count = onward[node], count + 1
-    return route[:count]
-
-
-def _draw_destinations(
-    problem: Problem, rng: np.random.Generator, count: int
-) -> list[tuple[int, np.ndarray]]:
-    """Return zones, each with the weight of every zone's trips to it."""
-    trips, zones = problem.scorer.trips, len(problem.network.zone_node)
-    if isinstance(trips, AllPairs):
-        return [(end, trips.origin_weight) for end in _draw(rng, trips.opportunity, count)]
-    return [
-        (end, np.bincount(trips.origin, trips.weight * (trips.destination == end), zones))
-        for end in _draw(rng, np.bincount(trips.destination, trips.weight, zones), count)
-    ]
-
-
-def _draw(
-    rng: np.random.Generator, weights: np.ndarray, count: int = ORIGINS_PER_DESTINATION
-) -> list[int]:
-    if not weights.any():
-        return []
-    return np.unique(rng.choice(len(weights), count, p=weights / weights.sum())).tolist()
+def list_upgrades(tree: Tree, chain: int) -> tuple[int, ...]:
+    upgrades = set()
+    while chain:
+        upgrades.add(int(tree.upgrade[chain]))
+        chain = tree.parent[chain]
+    return tuple(sorted(upgrades))
