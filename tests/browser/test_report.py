@@ -10,6 +10,7 @@ pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
 def test_one_click_gives_the_report_which_also_reads_on_a_phone(page, study, tmp_path):
     study.save("Their idea", [])
     page.goto(f"{study.link}/scenarios/{study.save('Spring works', ['first'])}/case")
+    page.reload()  # to list the scenarios that were saved behind its back
     report = find_region(page, "The report")
     report.get_by_text("What goes in it").click()
     report.get_by_label("City or council").fill("Millbrook")

@@ -6,10 +6,11 @@ No text here is markup, so whatever a user typed is shown as it was typed.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from itertools import pairwise
 from typing import Any, Literal, Self
 
 from lanewise.export.report.maps.canvas import Map
-from lanewise.export.report.maps.labels import clean_text
+from lanewise.export.report.maps.labels import clean_text, measure_text
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,19 @@ class Table:
         kept = {column: own for column, own in cells.items() if any(own) or column.kind == "name"}
         return cls(title, list(kept), list(zip(*kept.values(), strict=True)))
 
+    def share_widths(self, room_mm: float) -> list[float]:
+        """Return millimetres by column: its share, but enough for its title's words and figures."""
+        least = []
+        for at, column in enumerate(self.columns):
+            words = column.title.split() or [""]
+            words += [row[at] for row in self.rows if column.kind == "number"]
+            least.append(3.4 + 3.4 * min(max(map(measure_text, words)), 8))
+        scale = room_mm / sum(column.width for column in self.columns)
+        spare = [max(c.width * scale - low, 0) for c, low in zip(self.columns, least, strict=True)]
+        kept = max(room_mm - sum(least), 0) / (sum(spare) or 1)
+        widths = [low + more * kept for low, more in zip(least, spare, strict=True)]
+        return [width * room_mm / sum(widths) for width in widths]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -97,6 +111,7 @@ class Contents:
     """Opens the second page, and lists the main headings."""
 
 
+TEXT_MM, BAR_MM = 178, 18
 PAPER_MM = {"a4": (210, 297), "us-letter": (215.9, 279.4)}
 
 Block = Heading | Paragraph | Bullets | KeyFigures | Facts | Table | Figure | Sheet | Contents
@@ -114,6 +129,15 @@ class Document:
     def list_figures(self) -> list[Figure]:
         blocks = (block.figure if isinstance(block, Sheet) else block for block in self.blocks)
         return [block for block in blocks if isinstance(block, Figure)]
+
+    def list_introductions(self) -> list[Paragraph]:
+        """Return the paragraphs that stay on the page of the table or the map after them."""
+        return [
+            block
+            for block, after in pairwise(self.blocks)
+            if isinstance(block, Paragraph) and isinstance(after, Table | Figure)
+            if block.style != "small" and len(block.text) < 1000
+        ]
 
     def list_chapters(self) -> Iterator[tuple[int, Heading]]:
         """Yield the main headings, each with its place among the blocks."""

@@ -4,7 +4,7 @@ from dataclasses import fields, is_dataclass
 from textwrap import shorten
 from typing import Any
 
-from lanewise.export.report.document import Document, Figure, name_kind
+from lanewise.export.report.document import BAR_MM, TEXT_MM, Document, Figure, Table, name_kind
 from lanewise.export.report.letterhead import fit_logo
 from lanewise.export.report.typesetting import draw_pictures, typeset
 
@@ -16,11 +16,13 @@ def write_pdf(document: Document) -> bytes:
     from typst import TypstError
 
     given: dict[str, str | bytes] = {"logo.png": document.logo} if document.logo else {}
+    introductions = document.list_introductions()
     data = {
         **{key: getattr(document, key) for key in ("title", "city", "date", "paper")},
         "footer": shorten(f"{document.city} · {document.title}", 110, placeholder="…"),
         "logo": fit_logo(document.logo) if document.logo else None,
         "blocks": _describe(document.blocks, given),
+        "sticks": [block in introductions for block in document.blocks],
     }
     try:
         return typeset("report.typ", data, given, pdf_standards="ua-1")
@@ -43,6 +45,8 @@ def _describe(part: Any, given: dict[str, str | bytes]) -> Any:
         return part
     names = [field.name for field in fields(part) if field.name != "map"]
     described = {"kind": name_kind(part)} | {n: _describe(getattr(part, n), given) for n in names}
+    if isinstance(part, Table):
+        described["widths"] = part.share_widths(TEXT_MM - BAR_MM * bool(part.bars))
     if isinstance(part, Figure):
         file, frame = f"map-{len(given)}.svg", part.map.frame
         given[file] = part.map.draw()

@@ -12,12 +12,13 @@ from docx.oxml.ns import qn
 from docx.shared import Mm
 
 from lanewise.export.report import document as model
+from lanewise.export.report.document import TEXT_MM
 from lanewise.export.report.letterhead import fit_logo
 from lanewise.export.report.maps.frame import UNIT_MM
 from lanewise.export.report.pdf import draw_figures
 from lanewise.export.report.word_styles import PLAIN_TABLE, RULED_TABLE, TILE_TABLE, set_styles
 
-TEXT_MM, TOP_MM, BOTTOM_MM = 178, 14, 18
+TOP_MM, BOTTOM_MM = 14, 18
 STYLES = {"body": "Normal", "lead": "Lead", "small": "Note", "warning": "Warning"}
 
 
@@ -36,7 +37,7 @@ class _Writer:
     def __init__(self, document: model.Document) -> None:
         self.document, self.file = document, docx.Document()
         self.pictures = iter(draw_figures(document.list_figures()))
-        self.chapters = 0
+        self.chapters, self.introductions = 0, document.list_introductions()
         set_styles(self.file)
         about, page = self.file.core_properties, self.file.sections[0]
         about.title, about.author = document.title[:255], document.city[:255]
@@ -85,6 +86,7 @@ class _Writer:
     def add_paragraph(self, block: model.Paragraph, line: Any = None) -> None:
         line = self.file.add_paragraph() if line is None else line
         line.style = STYLES[block.style]
+        line.paragraph_format.keep_with_next = block in self.introductions or None
         if block.label:
             line.add_run(f"{block.label}. ", "Strong")
         line.add_run(block.text)
@@ -109,14 +111,14 @@ class _Writer:
         self._end_table()
 
     def add_table(self, block: model.Table) -> None:
-        widths = [column.width for column in block.columns]
+        widths = block.share_widths(TEXT_MM)
         table = self._start_table(block.title, widths, RULED_TABLE, has_header=True)
         for at, row in enumerate([[column.title for column in block.columns], *block.rows], -1):
             cells = _add_row(table, is_header=at < 0)
             for cell, text, column in zip(cells, row, block.columns, strict=True):
                 style = "TableNumber" if column.kind == "number" else "TableText"
                 line = self._fill(cell, text, style, is_bold=at in (-1, *block.bold))
-                if at < 0 or (len(block.rows) <= 10 and at < len(block.rows) - 1):
+                if at < 0 or (len(block.rows) <= 14 and at < len(block.rows) - 1):
                     line.paragraph_format.keep_with_next = True
         self._end_table()
 
@@ -127,7 +129,7 @@ class _Writer:
         width = frame.width * UNIT_MM - 4 * bool(cell)
         if block.fills:
             # Word sets page one more loosely than the PDF, and puts the logo above the title.
-            spare = 14 + 12 * bool(self.document.logo)
+            spare = 6 + 12 * bool(self.document.logo)
             width *= 1 - spare / (frame.height * UNIT_MM)
         _add_picture(line, next(self.pictures), width, block.alt)
         (cell or self.file).add_paragraph(block.caption, "Caption")
@@ -174,6 +176,7 @@ def _add_row(table: Any, *, is_header: bool = False) -> Any:
 def _add_picture(line: Any, png: bytes, width_mm: float, alt: str) -> None:
     picture = line.add_run().add_picture(io.BytesIO(png), width=Mm(width_mm))
     picture._inline.docPr.set("descr", alt)
+    picture._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice indents it
 
 
 def _start_field(line: Any, code: str) -> None:

@@ -8,28 +8,28 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Pt, RGBColor
 
-FONT, INK, GREY, BLUE = "Calibri", "1C252C", "55616C", "0B5CAD"
+FONT, INK, GREY, BLUE = "Arial", "1C252C", "55616C", "0B5CAD"
 RULED_TABLE, TILE_TABLE, PLAIN_TABLE = "Ruled", "Tiles", "Layout"
 # Points of type, its colour, whether it is bold, and the points of space before and after.
 PARAGRAPHS = {
-    "Normal": (10, INK, False, 0, 6),
+    "Normal": (9.5, INK, False, 0, 6),
     "Title": (22, INK, True, 0, 6),
     "Subtitle": (10.5, GREY, False, 0, 2),
     "Heading 1": (15, BLUE, True, 16, 5),
     "Heading 2": (12, INK, True, 11, 4),
     "TOC Heading": (15, BLUE, True, 0, 5),
     "toc 1": (10, INK, False, 0, 2),
-    "List Bullet": (10, INK, False, 0, 3),
-    "Caption": (8.5, GREY, False, 0, 6),
+    "List Bullet": (9.5, INK, False, 0, 3),
+    "Caption": (8, GREY, False, 0, 6),
     "Footer": (8.5, GREY, False, 0, 0),
-    "Lead": (11.5, INK, False, 0, 7),
+    "Lead": (11, INK, False, 0, 7),
     "Note": (8.5, GREY, False, 0, 6),
-    "Warning": (9.5, INK, False, 2, 4),
+    "Warning": (9, INK, False, 2, 4),
     "Picture": (10, INK, False, 0, 2),
     "Key Figure": (17, BLUE, True, 2, 0),
     "Table Text": (9, INK, False, 0, 0),
     "Table Number": (9, INK, False, 0, 0),
-    "After Table": (4, INK, False, 0, 0),
+    "After Table": (6, INK, False, 0, 0),
 }
 RULE = 'w:val="single" w:sz="4" w:color="CFD5DA"'
 # Each table style's borders, and then what else it has.

@@ -8,7 +8,7 @@ from lanewise.words import round_aloud
 
 NOTHING = "–"
 # What the page tells a planner to do next, which a reader of the report cannot.
-REMEDY = re.compile(r"(?<=\.) (Give|Update) [^.]+\.|, so give [^.]+")
+REMEDY = re.compile(r"(?<=\.) (Give|Update|Check) [^.]+\.|, so give [^.]+")
 
 
 def write_figure(amount: float | None, *, signed: bool = False) -> str:

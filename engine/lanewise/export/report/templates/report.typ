@@ -31,9 +31,7 @@
   },
 )
 
-#for (each, next) in report.blocks.zip((..report.blocks.slice(1), (kind: none))) {
+#for (each, sticks) in report.blocks.zip(report.sticks) {
   let shown = blocks.at(each.kind)(each)
-  // Words that introduce a table or a map stay on its page.
-  let leads = each.kind == "paragraph" and each.style != "small" and next.kind in ("table", "figure")
-  if leads and each.text.len() < 1000 { block(sticky: true, shown) } else { shown }
+  if sticks { block(sticky: true, shown) } else { shown }
 }
