@@ -61,7 +61,7 @@ function Ratio({ found }: { found: Appraisal }) {
   const ratio = found.benefit_cost_ratio.middle;
   return (
     <p>
-      <span class={ratio >= 1 ? "big gain" : "big"}>{writeRatio(ratio)} to 1</span>
+      <span class={ratio >= 1 ? "big gain" : "big"}>{writeRatio(ratio)} : 1</span>
       <span class="hint">benefits to costs, in the middle case</span>
     </p>
   );
