@@ -67,11 +67,15 @@ def flows(
 
 def _print_busiest(found: Flows) -> None:
     table = found.tabulate()
+    named = table[table["name"] != ""].drop_duplicates("name")
+    listed = (named if len(named) else table)[:LISTED].to_dict("records")
     rows = [
-        (row.name or f"Link {row.link}", f"{row.today:,.0f}", f"{row.planned:,.0f}")
-        for row in table[(table["name"] == "") | ~table["name"].duplicated()]
-        .sort_values("name", key=lambda names: names == "", kind="stable")[:LISTED]
-        .itertuples()
+        (
+            str(row["name"] or f"Link {row['link']}"),
+            f"{row['today']:,.0f}",
+            f"{row['planned']:,.0f}",
+        )
+        for row in listed
     ]
     if rows:
         width = 3 if table["change"].any() else 2

@@ -111,4 +111,5 @@ def test_the_basis_says_what_stands_in_for_trips_jobs_and_residents():
     assert "spread by distance from homes to jobs. Today 2% of them are assumed" in say()
     assert "to other homes." in say("jobs", opportunity="population")
     assert "to jobs and schools." in say(opportunity="schools")
+    assert "taken to be made by a child" in say(rider="child")
     assert "each zone is given 1,000" in say("population", origin_weight="equal")

@@ -98,7 +98,7 @@ def assign_trips(
         for router in marked.values()
     }
     today, planned = np.reshape([by_link[router] for router in task.routers], (2, 2, -1))
-    totals = {f.name: sum(getattr(sums, f.name) for sums, _ in shares) for f in fields(Totals)}
+    totals = {f.name: np.sum([vars(sums)[f.name] for sums, _ in shares], 0) for f in fields(Totals)}
     return Assignment(**totals, today=today, planned=planned)
 
 
@@ -109,7 +109,8 @@ def choose_dutch_model(study: Study) -> UptakeModel:
 def _assign_blocks(task: _Task, blocks: np.ndarray) -> tuple[Totals, dict[Router, np.ndarray]]:
     zones = task.routers[1].network.zone_count
     searches = {router: RouteSearch(router) for router in dict.fromkeys(task.routers)}
-    sums = Totals(*map(np.zeros, (2, (2, 2), (2, 3), 2, 2, (task.group_count, 3, zones))))
+    shapes = (2,), (2, 2), (2, 3), (2,), (2,), (task.group_count, 3, zones)
+    sums = Totals(*(np.zeros(shape) for shape in shapes))
     for block in blocks:
         ends = block[block != EMPTY]
         is_near = np.any([search.search(ends) for search in searches.values()], axis=0)

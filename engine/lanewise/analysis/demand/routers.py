@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def _route_new_streets(study: Study, after: Study, built: np.ndarray) -> Router 
     if after is study and (study.link_facts is None or not built.any()):
         return None
     links, project = after.links, map_streets(after).project
-    changes = {"lts": links["lts"].mask(flag_calm(after, built), 1)}
+    changes: dict[str, Any] = {"lts": links["lts"].mask(flag_calm(after, built), 1)}
     if after.link_facts is not None:
         kind = read_text(links, "contraflow")
         is_opened = (kind == PLANNED) & (project >= 0) & built[project]

@@ -21,7 +21,9 @@ from lanewise.analysis.demand.options import (
 from lanewise.analysis.demand.trips import RESIDENTS_IF_UNKNOWN, has_residents, model_demand
 from lanewise.errors import PlanError
 from lanewise.rating.hills import has_heights
+from lanewise.rating.riders import find_rider
 from lanewise.study import Study
+from lanewise.study.riders import ADULT, name_rider
 from lanewise.words import round_aloud, write_count, write_list
 
 
@@ -78,6 +80,8 @@ def fit_scale(study: Study, assigned: Assignment, options: DemandOptions) -> Sca
         said = [f"None of them can be cycled today within {study.settings.minutes:g} minutes."]
     said = [_say_source(study, daily, all_trips), *said]
     said += ["The study has no heights, so hills are not counted."] * (not has_heights(study))
+    if (rider := find_rider(study)).name != ADULT.name:
+        said.append(f"Every trip is taken to be made by {name_rider(rider)}.")
     basis = Basis(demand.source, scaled_to, all_trips, cycled, percent, tuple(said))
     return Scale(daily, daily * factors, basis)
 

@@ -134,6 +134,8 @@ def _sum_up(low: Scenario, middle: Scenario, high: Scenario, basis: Basis) -> st
     if not (low.trips or high.trips):
         return "No trip gains a calm route, so the plan brings no new cycle trips."
     least, most = sorted((abs(low.trips), abs(high.trips)))
+    if most < 1:
+        return "The plan changes cycling by less than one trip a day."
     verb, kind = ("bring", "new ") if middle.trips >= 0 else ("lose", "")
     said = (
         f"The plan could {verb} about {round_aloud(abs(middle.trips))} {kind}cycle trips a day "

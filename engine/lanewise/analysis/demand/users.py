@@ -117,9 +117,9 @@ def _find_users(
     for rows, users in zip(groups, assigned.users, strict=True):
         by_zone, new = scale.factors @ users[:2], float(scale.factors[1] * users[2].sum())
         trips, places = float(by_zone.sum()), _gather_homes(study, by_zone)
-        busiest = (float(flows[rows].max(initial=0)) for flows in (today, planned))
+        before, after = (float(flows[rows].max(initial=0)) for flows in (today, planned))
         said = _say_users(trips, new, places)
-        found.append(Users(trips, new, *busiest, by_zone, places, said, scale.basis))
+        found.append(Users(trips, new, before, after, by_zone, places, said, scale.basis))
     return found
 
 
