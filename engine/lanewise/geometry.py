@@ -1,5 +1,7 @@
 """A flat map in metres around the city, and small helpers for arrays of lines."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from pyproj import Proj
@@ -12,7 +14,7 @@ class Plane:
 
     def __init__(self, lonlat: np.ndarray) -> None:
         lon, lat = np.quantile(lonlat, 0.5, axis=0, method="lower")
-        self._project = Proj(proj="tmerc", lon_0=lon, lat_0=lat, ellps="WGS84")
+        self._project = _make_projection(float(lon), float(lat))
         self.centre = float(lon), float(lat)
 
     def to_metres(self, lonlat: np.ndarray) -> np.ndarray:
@@ -21,6 +23,11 @@ class Plane:
 
     def to_degrees(self, xy: np.ndarray) -> np.ndarray:
         return np.column_stack(self._project(xy[:, 0], xy[:, 1], inverse=True))
+
+
+@lru_cache(32)
+def _make_projection(lon: float, lat: float) -> Proj:
+    return Proj(proj="tmerc", lon_0=lon, lat_0=lat, ellps="WGS84")
 
 
 def make_graph(

@@ -241,9 +241,12 @@ def _keep_for_updates(draft: Draft, options: Options, *, is_own_list: bool) -> d
 
 def _tidy_numbers(zones: pd.DataFrame) -> pd.DataFrame:
     """Write a column of counts or codes as 3, not 3.0."""
-    numbers = zones.select_dtypes("float")
-    is_whole = ((numbers.fillna(0) % 1 == 0) & (numbers.fillna(0).abs() < 2**53)).all()
-    return zones.astype(dict.fromkeys(numbers.columns[is_whole], "Int64"))
+    zones = zones.copy(deep=False)
+    for column in zones.select_dtypes("float"):
+        numbers = zones[column].to_numpy(dtype=float, na_value=0)
+        if (np.abs(numbers) < 2**53).all() and not (numbers % 1).any():
+            zones[column] = zones[column].astype("Int64")
+    return zones
 
 
 def _make_name(inputs: Inputs) -> str:

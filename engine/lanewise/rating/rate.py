@@ -201,6 +201,8 @@ def _adopt_signals(
 ) -> None:
     is_safe, why = (study.nodes["signal"] == 1).to_numpy(), read_text(study.nodes, "crossing")
     differs = (is_safe != (crossing != "")) & ((why == crossing) | (not has_own_reasons))
+    if not differs.any():
+        return
     is_signal = differs & is_safe & ~np.isin(why, ("nothing to cross", "small road"))
     facts.loc[is_signal, ["control", "control_source"]] = "signal", source
     facts.loc[is_signal, ["crossing_lts", "crossing_lts_source"]] = np.nan, ""

@@ -13,6 +13,7 @@ from lanewise.study.columns import AMOUNT, COLUMNS, FACT_TABLES, Column, name_fi
 from lanewise.words import write_count
 
 FLOATED_ID = re.compile(r"\d+[.,]0")  # whole numbers come back from pandas as 13.0, 14.0, ...
+TEXT = pd.api.types.pandas_dtype("str")  # looked up once, as that is slow
 EMPTY = "the cell is empty. Fill it in, or delete the row."
 ROUNDED = (
     "{} is a long id that a spreadsheet has rounded. "
@@ -38,7 +39,8 @@ def check_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
                 raise StudyError(f"{file} has no '{field}' column. It needs: {needed}.")
             if column.refers_to:
                 typed[field] = _match_ids(file, typed[field], column.refers_to, checked)
-        checked[name] = pd.DataFrame(typed, copy=True)
+        arrays = {field: typed[field].array for field in columns if field in typed}
+        checked[name] = pd.DataFrame(typed | arrays, table.index, copy=True)  # with less to align
     return checked
 
 
@@ -78,22 +80,23 @@ def _check_column(file: str, cells: pd.Series, column: Column) -> pd.Series:
     if column.kind in ("number", "whole", "flag"):
         return _check_numbers(file, cells, column)
     text = _read_text(cells)
-    blank = text.to_numpy(dtype=object) == ""
+    blank = np.asarray(text.array) == ""
     if column.blank is None:
         _refuse(file, text, blank, EMPTY)
     if column.kind == "id":
-        if all(map(FLOATED_ID.fullmatch, text)):
+        if all(map(FLOATED_ID.fullmatch, np.asarray(text.array))):
             text = text.str[:-2]
-        repeated = text.duplicated()
-        _refuse_rounded_ids(file, text, repeated)
-        _refuse(file, text, repeated, "{} is already used above. Give each its own id.")
+        if len(set(text.tolist())) < len(text):
+            repeated = text.duplicated()
+            _refuse_rounded_ids(file, text, repeated)
+            _refuse(file, text, repeated, "{} is already used above. Give each its own id.")
     if column.choices and not set(text.tolist()) <= {"", *column.choices}:
         text = text.str.lower()
         listed = ", ".join(column.choices)
         _refuse(file, text, ~blank & ~text.isin(column.choices), f"{{}} is not one of: {listed}.")
     if column.kind == "shape":
         _check_shapes(file, text[~blank])
-    if column.kind == "numbers":
+    if column.kind == "numbers" and not blank.all():
         is_wrong = ~blank & ~text.str.fullmatch(
             r"-?[0-9]{1,5}(\.[0-9]+)?( +-?[0-9]{1,5}(\.[0-9]+)?)+"
         )
@@ -110,9 +113,12 @@ def _check_shapes(file: str, text: pd.Series) -> None:
 
 
 def _read_text(cells: pd.Series) -> pd.Series:
-    texts = (cells if cells.dtype == "str" else cells.astype("str")).tolist()
+    is_text = cells.dtype == TEXT
+    texts = (cells if is_text else cells.astype(TEXT)).tolist()
     values = [text.strip() if isinstance(text, str) else "" for text in texts]
-    return pd.Series(values, index=cells.index, name=cells.name, dtype="str")
+    if is_text and values == texts:
+        return cells
+    return pd.Series(values, index=cells.index, name=cells.name, dtype=TEXT)
 
 
 def _check_numbers(file: str, cells: pd.Series, column: Column) -> pd.Series:
@@ -156,9 +162,10 @@ def _match_ids(
     """Return the ids as the target table spells them, undoing what a spreadsheet did to either."""
     key = target.removesuffix("s")
     known = checked[target][key]
-    unknown = ~ids.isin([*known.tolist(), ""])
-    if not unknown.any():
+    allowed = {*known.tolist(), ""}
+    if allowed.issuperset(ids.tolist()):
         return ids
+    unknown = ~ids.isin(allowed)
     loose = pd.Series(known.to_numpy(), index=known.map(loosen_id))
     matched = ids[unknown].map(loosen_id).map(loose[~loose.index.duplicated(keep=False)])
     repaired = ids.mask(unknown, matched)

@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -165,6 +165,11 @@ def list_tables(study: Study) -> dict[str, pd.DataFrame]:
 
 def make_empty_table(name: str) -> pd.DataFrame:
     """Return a table with its required columns and no rows."""
+    return _make_empty_table(name).copy(deep=False)
+
+
+@cache
+def _make_empty_table(name: str) -> pd.DataFrame:
     kinds: dict[str, Any] = {"number": float, "whole": int, "flag": int}
     columns = {key: kinds.get(c.kind, "str") for key, c in COLUMNS[name].items() if c.required}
     return pd.DataFrame(

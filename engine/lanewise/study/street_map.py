@@ -207,7 +207,8 @@ def _draw_streets(study: Study) -> StreetMap:
 def _flag_with_traffic(study: Study) -> np.ndarray:
     if (facts := study.link_facts) is None:
         return np.zeros(len(study.links), bool)
-    ids = facts["link"][(facts["one_way_traffic"] == 1) & (facts["contraflow"] == 0)]
+    is_one_way = (facts["one_way_traffic"].to_numpy() == 1) & (facts["contraflow"].to_numpy() == 0)
+    ids = facts["link"].array[is_one_way]
     return pd.Index(ids).get_indexer(pd.Index(study.links["link"])) >= 0
 
 
@@ -230,7 +231,11 @@ def read_text(table: pd.DataFrame, column: str) -> np.ndarray:
     """Return an optional column as text, with "" for no value."""
     if column not in table:
         return np.full(len(table), "", dtype=object)
-    return table[column].astype("str").fillna("").to_numpy(dtype=object)
+    cells = table[column]
+    is_text = isinstance(cells.dtype, pd.StringDtype)
+    text = np.array((cells if is_text else cells.astype("str")).array, dtype=object)
+    text[pd.isna(text)] = ""
+    return text
 
 
 def flag_high_stress(study: Study) -> np.ndarray:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from lanewise.geometry import label_groups
 from lanewise.ingest.streets.signals import SIGNAL_METRES
-from lanewise.rating.facts import Facts
+from lanewise.rating.facts import Facts, view_cells
 from lanewise.rating.junctions import measure_bearings
 from lanewise.study.street_map import StreetMap
 
@@ -32,6 +33,16 @@ class Intersections(NamedTuple):
     is_main: np.ndarray  # by piece: it is a collector or larger
 
 
+class Legs(NamedTuple):
+    """The roads that leave junctions."""
+
+    junction: np.ndarray
+    rank: np.ndarray
+    lanes: np.ndarray
+    arrives: np.ndarray
+    share: np.ndarray  # of a whole leg
+
+
 def find_intersections(streets: StreetMap, facts: Facts) -> Intersections:
     """List where a main road meets another road at grade, but for roundabouts and slip roads.
 
@@ -49,50 +60,58 @@ def find_intersections(streets: StreetMap, facts: Facts) -> Intersections:
     of_node = label_groups(size, *ends[is_inside].T)
 
     piece, side = np.nonzero(is_junction[ends] & ~is_inside[:, None])
-    own = links.iloc[roads[piece]]
-    legs = pd.DataFrame(
-        {
-            "junction": of_node[ends[piece, side]],
-            "rank": rank[roads[piece]],
-            "lanes": own["lanes"].fillna(1).to_numpy(),
-            "share": np.where(own["divided"] == 1, 0.5, 1),  # two carriageways are one leg
-            "arrives": (side == 1) | (blocks[piece, 1] >= 0),
-            "bearing": measure_bearings(streets, roads[piece], side, LEG_METRES),
-        }
-    )[(own["form"] != "ramp").to_numpy()]
-    legs = _merge_parallel(legs)
-    legs = legs.sort_values(["junction", "rank", "lanes"], ascending=[True, False, False])
+    form, is_divided = view_cells(links["form"])[roads], view_cells(links["divided"])[roads] == 1
+    piece, side = piece[form[piece] != "ramp"], side[form[piece] != "ramp"]
+    legs = Legs(
+        junction=of_node[ends[piece, side]],
+        rank=rank[roads[piece]],
+        lanes=np.nan_to_num(view_cells(links["lanes"])[roads[piece]], nan=1),
+        arrives=(side == 1) | (blocks[piece, 1] >= 0),
+        share=np.where(is_divided[piece], 0.5, 1),  # two carriageways are one leg
+    )
+    legs = _merge_parallel(legs, measure_bearings(streets, roads[piece], side, LEG_METRES))
+    order = np.lexsort((-legs.lanes, -legs.rank, legs.junction))
+    legs = Legs(*(values[order] for values in legs))
+    labels, main, row = np.unique(legs.junction, return_index=True, return_inverse=True)
+    count, arrivals = np.bincount(row, legs.share), np.bincount(row, legs.arrives)
+    is_kept = (count >= 3) & (arrivals > 1) & (legs.rank[main] >= COLLECTOR)
+    is_kept &= ~np.isin(labels, of_node[ends[form == "roundabout"]])
+    labels, main, count = labels[is_kept], main[is_kept], count[is_kept]
     # The two largest legs are the main road, and the next is the road that meets it.
-    cross = legs[legs.groupby("junction")["share"].cumsum() > 2].groupby("junction").first()
-    main = legs.groupby("junction").agg(
-        main=("rank", "first"),
-        main_lanes=("lanes", "first"),
-        legs=("share", "sum"),
-        arrivals=("arrives", "sum"),
+    so_far = np.cumsum(legs.share)
+    cross = np.searchsorted(so_far, so_far[main] - legs.share[main] + 2, side="right")
+    own = of_node[is_junction]
+    x, y = (
+        np.bincount(own, values)[labels] / np.bincount(own)[labels]
+        for values in streets.places[is_junction].T
     )
-    places = pd.DataFrame(streets.places[is_junction], columns=["x", "y"])
-    table = main.join(places.groupby(of_node[is_junction]).mean()).assign(
-        cross=cross["rank"],
-        cross_lanes=cross["lanes"],
-        four_way=main["legs"] > 3,
-        divided=main.index.isin(of_node[ends[links["divided"].to_numpy()[roads] == 1]].ravel()),
-    )
-    circling = of_node[ends[(links["form"] == "roundabout").to_numpy()[roads]]].ravel()
-    has_conflict = (table["legs"] >= 3) & (table["arrivals"] > 1) & ~table.index.isin(circling)
-    table = table[has_conflict & (table["main"] >= COLLECTOR)]
-    table = table.drop(columns=["legs", "arrivals"])
+    columns = {
+        "main": legs.rank[main],
+        "main_lanes": legs.lanes[main],
+        "x": x,
+        "y": y,
+        "cross": legs.rank[cross],
+        "cross_lanes": legs.lanes[cross],
+        "four_way": count > 3,
+        "divided": np.isin(labels, of_node[ends[is_divided]]),
+    }
+    table = pd.DataFrame(columns, pd.Index(labels, name="junction"))
     return Intersections(table, of_node, roads, rank[roads] >= COLLECTOR)
 
 
-def _merge_parallel(legs: pd.DataFrame) -> pd.DataFrame:
+def _merge_parallel(legs: Legs, bearing: np.ndarray) -> Legs:
     """Make one leg of all that leave a junction the same way, such as two carriageways."""
-    legs = legs.reset_index(drop=True).reset_index()
-    pairs = legs.merge(legs, on="junction")
-    pairs = pairs[np.cos(pairs["bearing_x"] - pairs["bearing_y"]) > np.cos(PARALLEL)]
-    leg = label_groups(len(legs), pairs["index_x"].to_numpy(), pairs["index_y"].to_numpy())
-    most = dict.fromkeys(("junction", "rank", "lanes", "arrives"), "max")
-    merged = legs.groupby(leg).agg(most | {"share": "sum"})
-    return merged.assign(share=merged["share"].clip(upper=1))
+    count = len(bearing)
+    if not count:
+        return legs
+    at_junction = csr_array((np.ones(count), (np.arange(count), legs.junction)))
+    one, other = (at_junction @ at_junction.T).nonzero()
+    is_parallel = np.cos(bearing[one] - bearing[other]) > np.cos(PARALLEL)
+    leg = label_groups(count, one[is_parallel], other[is_parallel])
+    order = np.argsort(leg, kind="stable")
+    starts = np.unique(leg[order], return_index=True)[1]
+    junction, rank, lanes, arrives = (np.maximum.reduceat(each[order], starts) for each in legs[:4])
+    return Legs(junction, rank, lanes, arrives, np.minimum(np.bincount(leg, legs.share), 1))
 
 
 def _rank_roads(links: pd.DataFrame) -> np.ndarray:

@@ -114,16 +114,17 @@ def _estimate_missing(table: pd.DataFrame) -> np.ndarray:
 
 def _weigh_roads(table: pd.DataFrame) -> np.ndarray:
     """Log odds of a signal: a logistic fit to Porto Alegre, Newport and Columbus, rounded."""
+    road = {str(name): column.to_numpy(dtype=float) for name, column in table.items()}
     return (
         -3.6
-        + 0.3 * (table["main"] - COLLECTOR)
-        + 0.6 * (table["cross"] - LOCAL)
-        + 1.2 * (table["cross"] > LOCAL)
-        + 0.9 * table["four_way"]
-        + 1.0 * (table["main_lanes"] > 1)
-        + 1.4 * (table["cross_lanes"] > 1)
-        + 1.2 * table["divided"]
-    ).to_numpy(dtype=float)
+        + 0.3 * (road["main"] - COLLECTOR)
+        + 0.6 * (road["cross"] - LOCAL)
+        + 1.2 * (road["cross"] > LOCAL)
+        + 0.9 * road["four_way"]
+        + 1.0 * (road["main_lanes"] > 1)
+        + 1.4 * (road["cross_lanes"] > 1)
+        + 1.2 * road["divided"]
+    )
 
 
 def _weigh_neighbours(table: pd.DataFrame, chance: np.ndarray) -> np.ndarray:

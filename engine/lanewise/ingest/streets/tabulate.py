@@ -30,9 +30,10 @@ ROWS = ["forward_row", "backward_row"]  # of the tables that a network was read 
 def list_nodes(network: Network) -> pd.DataFrame:
     nodes = network.nodes
     lon, lat = network.plane.to_degrees(nodes[["x", "y"]].to_numpy()).round(7).T
-    signal = (nodes["crossing"] != "").astype(int)
-    rows = nodes[["node"]].assign(lon=lon, lat=lat, signal=signal, crossing=nodes["crossing"])
-    return rows.astype({"node": "str", "crossing": "str"})
+    ids, crossing = (nodes[column].astype("str").array for column in ("node", "crossing"))
+    signal = np.asarray(crossing != "", int)
+    columns = {"node": ids, "lon": lon, "lat": lat, "signal": signal, "crossing": crossing}
+    return pd.DataFrame(columns, nodes.index)
 
 
 def list_links(network: Network, riding_kmh: float) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -72,8 +73,9 @@ def list_links(network: Network, riding_kmh: float) -> tuple[pd.DataFrame, pd.Da
             "piece": piece,
         }
     )
-    facts = pd.DataFrame(map(_list_facts, ratings), columns=list(COLUMNS["link_facts"]))
-    facts = facts.drop(columns=["spans", "heights", "flat_minutes"])  # see ingest/heights
+    later = ("spans", "heights", "flat_minutes")  # see ingest/heights
+    columns = [column for column in COLUMNS["link_facts"] if column not in later]
+    facts = pd.DataFrame(map(_list_facts, ratings), columns=columns)
     facts["link"] = np.arange(len(facts))
     facts = check_tables({"link_facts": facts})["link_facts"].iloc[number].reset_index(drop=True)
     is_guessed = (facts["road_class"] != "") & (facts["road_class"] != own["road_class"])
@@ -86,7 +88,10 @@ def list_links(network: Network, riding_kmh: float) -> tuple[pd.DataFrame, pd.Da
         off_ground=own["off_ground"].astype(int),
         closed=own["barrier"].astype(int),
     )
-    return rows.astype(dict.fromkeys(rows.select_dtypes(exclude="number"), "str")), facts
+    for column, kind in rows.dtypes.items():
+        if not isinstance(kind, pd.StringDtype) and kind.kind not in "iuf":
+            rows[column] = rows[column].astype("str")
+    return rows, facts
 
 
 def read_network(study: Study, plane: Plane, raised: np.ndarray) -> Network:
