@@ -9,8 +9,10 @@ import pytest
 import lanewise
 from lanewise import Plan, PlanError
 from lanewise.analysis.finding import Brief, find_plan
-from lanewise.optimize import Request, pose_problem
+from lanewise.optimize import Request, pose_problem, solve
+from lanewise.optimize.exact import bound_score
 from lanewise.optimize.search import limits as compiled
+from lanewise.optimize.stopping import StoppingCriterion
 from lanewise.proposals.edits import NewStress
 from lanewise.proposals.proposal import Proposal
 from tests.collisions import add_collisions, add_random_collisions, flag_treated, list_treaters
@@ -46,10 +48,12 @@ def test_the_best_plan_that_treats_a_share_is_found(seed):
     most = max(treated for _, treated, _ in rows.values())
     for least in (most, most - 1):
         best = max(score for score, treated, _ in rows.values() if treated >= least)
-        found = lanewise.plan(study, **limits, collision_share=least / count, iterations=200)
+        asked = Request(**limits, collision_share=least / count, iterations=200)
+        found = solve(study, asked)
         score, treated, _ = rows[Plan(found.projects, found.signals)]
         assert treated >= least
         assert found.score == pytest.approx(score) == pytest.approx(best)
+    assert bound_score(pose_problem(study, asked), StoppingCriterion(60)) >= best * (1 - 1e-9)
     greedy = lanewise.plan(study, **limits, collision_share=most / count, method="greedy")
     assert rows[Plan(greedy.projects, greedy.signals)][1] == most
     with pytest.raises(PlanError, match=f"can treat at most {most} of the {count} collisions"):

@@ -45,7 +45,9 @@ def plan_covering(
         with stop.step(done * ROUND_EFFORT, (done + 1) * ROUND_EFFORT) as step:
             found = plan_search(relaxed, step, limit_moves(ROUND_EFFORT), plans[-2:])
         plans.append(found.upgrades)
-        moves += found.details.get("moves", 0)
+        if "moves" not in found.details:  # too little time to get past greedy's plan
+            break
+        moves += found.details["moves"]
         is_met = coverage.total(found.upgrades) >= least
         too_low, enough = (too_low, rate) if is_met else (rate, enough)
         rate = rate * GROWTH if enough == inf else sqrt(too_low * enough) or rate / GROWTH

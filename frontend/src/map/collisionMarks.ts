@@ -10,8 +10,8 @@ const found = computed(() => (showsCollisions.value ? safety.held.value : undefi
 const draw = (spots: HotSpot[] = []) => spots.map(({ geometry }) => readLines(geometry));
 
 export const hotSpotMarks = computed((): Mark[] => [
-  { ...COLLISIONS.corridor, label: "Worst corridors", shapes: draw(found.value?.worst_corridors) },
-  { ...COLLISIONS.junction, label: "Worst junctions", shapes: draw(found.value?.worst_junctions) },
+  { ...COLLISIONS.corridor, shapes: draw(found.value?.worst_corridors) },
+  { ...COLLISIONS.junction, shapes: draw(found.value?.worst_junctions) },
 ]);
 
 /** The worst are drawn last, and so on top. */
@@ -20,9 +20,9 @@ export const collisionMarks = computed((): Mark[] => {
     (found.value?.points ?? []).filter(isWanted).map(({ lon, lat }) => [[toPlace([lon, lat])]]);
   const having = (...severities: string[]) => place((one) => severities.includes(one.severity));
   return [
-    { ...COLLISIONS.treated, label: "Treated by the plan", shapes: place((one) => one.treated) },
-    { ...COLLISIONS.other, label: "Other collision", shapes: having("minor", "unknown", "none") },
-    { ...COLLISIONS.serious, label: "Serious injury", shapes: having("serious") },
-    { ...COLLISIONS.fatal, label: "Fatal collision", shapes: having("fatal") },
+    { ...COLLISIONS.treated, shapes: place((one) => one.treated) },
+    { ...COLLISIONS.other, shapes: having("minor", "unknown", "none") },
+    { ...COLLISIONS.serious, shapes: having("serious") },
+    { ...COLLISIONS.fatal, shapes: having("fatal") },
   ];
 });

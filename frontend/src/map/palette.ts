@@ -68,12 +68,12 @@ export const PENS = {
 
 /** Collisions are darker and larger the worse they were. */
 export const COLLISIONS = {
-  fatal: { colour: COLOURS.ink, width: 8.5, spot: true },
-  serious: { colour: "#d1410c", width: 5.5, spot: true },
-  other: { colour: "#e3a23b", width: 4, spot: true },
-  treated: { colour: "#8fa6f5", width: 13, spot: true, bare: true },
-  corridor: { colour: "#f7b9a3", width: 13, bare: true },
-  junction: { colour: "#ee8f6e", width: 17, spot: true, bare: true },
+  fatal: { colour: COLOURS.ink, width: 8.5, spot: true, words: "Fatal" },
+  serious: { colour: "#d1410c", width: 5.5, spot: true, words: "Serious injury" },
+  other: { colour: "#d99a1f", width: 4.5, spot: true, words: "Other" },
+  treated: { colour: "#8fa6f5", width: 13, spot: true, bare: true, words: "Treated" },
+  corridor: { colour: "#f7b9a3", width: 13, bare: true, words: "Worst corridors" },
+  junction: { colour: "#c273b5", width: 18, spot: true, bare: true, words: "Worst junctions" },
 };
 
 /** The junctions that have a mark. Fill and size differ too, not just colour. */

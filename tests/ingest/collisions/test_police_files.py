@@ -99,10 +99,26 @@ def test_a_zip_gives_its_crashes_and_its_people(read, tmp_path):
         "2,2001,7,3,8888\n2,2001,1,4,2020\n3,2001,5,4,2020\n4,2001,6,4,2020",
         "vehicle": "ST_CASE,BODY_TYP\n" + "1,4\n" * 200,
     }
-    with zipfile.ZipFile(tmp_path / "year.zip", "w") as archive:
-        for name, text in tables.items():
-            archive.write(write(tmp_path / "part", text), f"{name}.csv")
-    assert read(tmp_path / "year.zip")[0] == ["fatal 2020", "serious 2020"]
+    later = {  # which numbers its cases afresh
+        "accident": "ST_CASE,YEAR,LONGITUD,LATITUDE,FATALS\n1,2021,{3},1\n3,2021,{4},1",
+        "person": "ST_CASE,PER_TYP,INJ_SEV\n1,5,4\n3,6,2\n3,1,4",
+    }
+    paths = [tmp_path / "2020.zip", tmp_path / "2021.zip"]
+    for path, own in zip(paths, (tables, later), strict=True):
+        with zipfile.ZipFile(path, "w") as archive:
+            for name, text in own.items():
+                archive.write(write(tmp_path / "part", text), f"{name}.csv")
+    assert read(*paths)[0] == ["fatal 2020", "minor 2021", "serious 2020"]
+
+
+def test_a_file_of_cyclists_alone_is_known_by_its_name_or_the_users_word(read, tmp_path):
+    text = "year,severity,crash_type,lon,lat\n2020,Fatal,Dooring,{0}\n2020,Slight,Two bikes,{1}"
+    assert read(text)[0] == ["minor 2020"]
+    found, said = read(write(tmp_path / "bike_crashes.csv", text))
+    assert found == ["fatal 2020", "minor 2020"]
+    assert "every collision was taken as a cyclist's" in said
+    told = {"columns": {"collisions": {"cyclist": ""}}, "meanings": {"cyclist": {"*": "cyclist"}}}
+    assert read(text, **told) == (found, said.replace("bike_crashes", "0"))
 
 
 LAYOUTS = {
@@ -128,6 +144,12 @@ LAYOUTS = {
         2020-03-04,bicycle,Possible Injury,{0}
         2020-03-05,bicycle,Suspected Serious Injury,{0}
         2021-03-04,e-bike,Non-Incapacitating Injury,{0}
+    """,
+    "numbers as spreadsheets write them": """
+        year,accident_severity,cyclists,lon,lat
+        ２０２０,1.0E+00,1.0E+00,(2.996),51.601
+        2020,2.0E+00,2.0E+00,2.996-,51.604
+        2021,3.0E+00,1.0E+00,-2.994,51.606
     """,
     "counts alone": """
         CCN,REPORTDATE,LONGITUDE,LATITUDE,MAJORINJURIES_BICYCLIST,MINORINJURIES_BICYCLIST,FATAL_BICYCLIST,BICYCLISTSIMPAIRED,TOTAL_BICYCLES
@@ -172,7 +194,7 @@ def test_codes_that_could_run_either_way_are_asked_about(read, tmp_path):
     text = "year,severity,kind,lon,lat\n" + "2020,1,V,{0}\n" * 3 + "2020,3,V,{1}\n2020,3,W,{2}"
     with pytest.raises(StudyError, match="--meaning severity:1=MEANING"):
         read(text)
-    [question] = preview_file(tmp_path / "0.csv", "collisions", read_options({})).questions
+    question, _ = preview_file(tmp_path / "0.csv", "collisions", read_options({})).questions
     assert (question.role, question.is_open) == ("severity", True)
     meanings = {"severity": {"1": "minor", "3": "fatal"}, "person": {"V": "cyclist", "*": "other"}}
     found, _ = read(text, meanings=meanings, columns={"collisions": {"person": "kind"}})

@@ -5,7 +5,8 @@
   crashes is read, with its table of people if it has one.
 - Rows with one id and year are one collision. With no id, people at one place on one day are.
 - A collision is kept if a cyclist was involved: by a flag, a count, or the type of a person,
-  vehicle or crash. If the file does not tell, every collision is kept, and the results say so.
+  vehicle or crash. With no flag or count, a name such as bike_crashes.csv says that all were. If
+  nothing tells, every collision is kept, and the results say so.
 - Its severity is the worst injury to a rider where the file tells that, and else the crash's own.
 - Severities are read from words, KABCO letters or counts of the killed and injured. Numbers are
   read where a count of the dead or the column's standard name shows which way they run, or where

@@ -32,6 +32,7 @@ AXES = (
     (r"easting|east|rechtswert", r"northing|north|hochwert"),
     (r"x", r"y"),
 )
+ACCOUNTANTS_MINUS = re.compile(r"^\((.*)\)$|^(.+)-$")
 LAT_LON = re.compile(r"^[(\[]?\s*(-?\d{1,2}\.\d{3,})\s*[,; ]\s*(-?\d{1,3}\.\d{3,})\s*[)\]]?$")
 
 
@@ -88,7 +89,9 @@ def _read_axis(cells: pd.Series) -> np.ndarray:
         numbers = pd.to_numeric(cells, errors="coerce")
         if numbers.notna().sum() == (cells != "").sum():
             return numbers.to_numpy(dtype=float)
-    return cells.map({c: float(spell_number(c, mark) or "nan") for c in distinct}).to_numpy(float)
+    signed = {cell: ACCOUNTANTS_MINUS.sub(r"-\1\2", cell) for cell in distinct}
+    read = {cell: float(spell_number(text, mark) or "nan") for cell, text in signed.items()}
+    return cells.map(read).to_numpy(dtype=float)
 
 
 def place_rows(
@@ -104,10 +107,12 @@ def place_rows(
         system = parse_crs(crs, layer.file) if crs else _infer_system(xy, streets)
         if system is None:
             if np.isnan(lonlat).all() and label == sources[-1].label:
+                x, y = xy[is_open][0]
                 raise StudyError(
                     f"{layer.file} does not say what coordinate system (CRS) {label} are in, and "
-                    "none that is used here clearly lays them on the streets. Give its EPSG code, "
-                    "as in --crs collisions=EPSG:27700."
+                    f"none that is used here lays them on the streets. The first was read as "
+                    f"{x:.10g}, {y:.10g}. If that is right, give the EPSG code, as in --crs "
+                    "collisions=EPSG:27700. If not, save the file with no thousands separators."
                 )
             continue
         found, slip = _place(xy, system, streets)

@@ -10,8 +10,16 @@ from lanewise.ingest.agency.dates import YEAR, read_dates
 from lanewise.ingest.collisions import words
 from lanewise.ingest.collisions.roles import ANYONE, RIDERS, list_siblings
 from lanewise.ingest.files.layers import Layer
-from lanewise.ingest.layers.cells import count_cells, is_blank, spell_words
-from lanewise.ingest.layers.meanings import Decoder, name_values, word_questions, write_flag
+from lanewise.ingest.layers.cells import count_cells, is_blank
+from lanewise.ingest.layers.meanings import (
+    ANY_OTHER,
+    Decoder,
+    Question,
+    Value,
+    name_values,
+    word_questions,
+    write_flag,
+)
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.study.cells import ROUNDED_ID, YES, loosen_id
@@ -42,8 +50,11 @@ def read_rows(decoder: Decoder) -> pd.DataFrame:
     is_rider = _read_road_users(decoder, "person")
     cyclist = np.fmax(is_rider, _read_road_users(decoder, "cyclist"))
     cyclist = np.fmax(cyclist, np.fmax.reduce(riders).clip(max=1))
+    is_told = bool({"cyclist", *RIDERS} & {*layer.roles})
+    if not is_told and (is_told := _are_all_cyclists(decoder)):
+        cyclist = np.ones(len(cyclist))
     for question in decoder.questions:
-        question.is_open &= question.role != "person" or not {"cyclist", *RIDERS} & {*layer.roles}
+        question.is_open &= question.role != "person" or not is_told
         for value in question.values:
             value.km = 0
     if problem := word_questions(layer.file, decoder.questions):
@@ -52,6 +63,7 @@ def read_rows(decoder: Decoder) -> pd.DataFrame:
     counted = _rank_counts(*riders)
     # A rider who is only counted as injured has the crash's severity, unless someone else died.
     counted = np.where((counted == UNKNOWN) & (worst < FATAL), np.fmax(worst, UNKNOWN), counted)
+    counted[np.isnan(counted) & (riders[0] == 0) & (worst == FATAL)] = UNKNOWN
     ids, dates = layer.read_text("id"), layer.read_text("date")
     years = _read_years(dates)
     rows = {
@@ -65,6 +77,21 @@ def read_rows(decoder: Decoder) -> pd.DataFrame:
     return pd.DataFrame(rows, index=ids.index)
 
 
+def _are_all_cyclists(decoder: Decoder) -> bool:
+    """For a file with no flag or count of cyclists: by the user's word, or else by its name."""
+    layer, answers = decoder.layer, decoder.read_answers("cyclist")
+    said = answers.get("") or answers.get(ANY_OTHER)
+    is_named = words.is_of_cyclists(layer.file) and "person" not in decoder.options.meanings
+    is_all = said == "cyclist" if said else is_named
+    if is_all:
+        decoder.report.notes.append(f"{layer.file}: every collision was taken as a cyclist's.")
+    if is_all or "person" not in layer.roles:
+        every = Value("", len(layer.table.rows), 0, [], "cyclist" * is_all)
+        choices = list(words.ROAD_USERS)
+        decoder.questions.append(Question("cyclist", "", "road user", choices, [every], False))
+    return is_all
+
+
 def _read_id(cell: str) -> str:
     """An id that a spreadsheet has rounded no longer tells crashes apart."""
     return "" if is_blank(cell) or ROUNDED_ID.fullmatch(cell) else loosen_id(cell)
@@ -72,7 +99,9 @@ def _read_id(cell: str) -> str:
 
 def _read_years(cells: pd.Series) -> pd.Series:
     # Only dates that do not spell out their year are parsed, as a region's file has millions.
-    years = cells.str.replace(r"[ T]\d{4}$", "", regex=True).str.extract(YEAR)[0]
+    years = (
+        cells.str.normalize("NFKC").str.replace(r"[ T]\d{4}$", "", regex=True).str.extract(YEAR)[0]
+    )
     years = years.fillna(read_dates(cells[years.isna()]).str[:4])
     return pd.to_numeric(years, errors="coerce").astype(float)
 
@@ -83,7 +112,7 @@ def _read_count(layer: Layer, role: str) -> np.ndarray:
         return np.full(len(cells), np.nan)
 
     def read(cell: str) -> float:
-        word = "" if cell.startswith("-") else spell_words(cell)
+        word = "" if cell.startswith("-") else words.spell_code(cell)
         return float(word) if word.isdecimal() else float(word in YES or word == "x")
 
     return cells.map({cell: read(cell) for cell in cells.unique()}).to_numpy(dtype=float)
@@ -102,7 +131,7 @@ def _read_severity(decoder: Decoder, role: str, killed: np.ndarray) -> np.ndarra
 
 def _find_scale(cells: pd.Series, killed: np.ndarray) -> dict[str, str]:
     """Tell which way numbers run from the one that the crashes with deaths have."""
-    codes = {cell: spell_words(cell) for cell in cells.unique() if not cell.startswith("-")}
+    codes = {cell: words.spell_code(cell) for cell in cells.unique() if not cell.startswith("-")}
     fatal = {codes.get(cell) for cell in cells[killed > 0].unique()}
     for scale in (words.WORST_FIRST, words.WORST_LAST):
         is_spanned = scale is words.WORST_FIRST or "0" in codes.values()
@@ -137,8 +166,8 @@ def _decode(decoder: Decoder, role: str, known: dict[str, str]) -> pd.Series:
     question.values = [v for v in question.values if v.meaning or not is_blank(v.value)]
     read = [
         f"{name_values(sorted(own.unique()))} as {meaning}"
-        for meaning, own in cells.groupby(meanings)
-        if meaning not in ("", "other")
+        for meaning in question.choices
+        if meaning != "other" and len(own := cells[meanings == meaning])
     ]
     if read:
         decoder.report.notes.append(re.sub(r"[\x00-\x1f]", " ", f"{where}: {'; '.join(read)}."))

@@ -49,6 +49,7 @@ FILLERS = (
     r"|involved|involvement|related|suspected|persons?|people|crash|collision|accident|pedal)\b"
 )
 TYPES = r"type|mode|vehicle|\bveh|harm|event|involve|unit|party|categor|class|manner"
+PLACES = r"road(?! ?user)|street|lane|way|path|facil|locat|surface|control"  # as in "Bike lane"
 SAMPLE = 500  # of a column's distinct values
 
 
@@ -69,14 +70,14 @@ def guess_collision_roles(table: Table, given: dict[str, str]) -> dict[str, str]
         return [cell for cell in table.rows[column].unique()[:SAMPLE] if not is_blank(cell)]
 
     def is_count(column: str) -> bool:
-        spelled = map(spell_words, list_values(column))
+        spelled = map(words.spell_code, list_values(column))
         return all(word.isdecimal() or word in YES or word in NO or word == "x" for word in spelled)
 
     def rate_severity(column: str) -> float:
         """Words come before codes, and codes that must be asked about come last."""
         found = words.read_severities(column, count_cells(table.rows[column]))
         told = {cell for cell, meaning in found.items() if meaning != "unknown"}
-        if any(not spell_words(cell).isdecimal() for cell in told):
+        if any(not words.spell_code(cell).isdecimal() for cell in told):
             return 3 + len({found[cell] for cell in told} & {"fatal", "serious"})
         is_vague = re.search(r"(type|category|class)$", names[column])
         return 0 if is_vague or not list_values(column) else 2 if told else 1
@@ -98,10 +99,10 @@ def guess_collision_roles(table: Table, given: dict[str, str]) -> dict[str, str]
     for role in ("cyclist", *RIDERS, *ANYONE):
         offer(role, [column for column in names if counted[column] == role], is_count)
     offer("person", named("person"), rate_person)
-    if not {"cyclist", *RIDERS} & {*roles} and not (
-        "person" in roles and len(list_siblings(table, roles["person"])) == 1
-    ):
-        offer("cyclist", [c for c in names if re.search(TYPES, names[c])], count_cyclists)
+    has_people = "person" in roles and len(list_siblings(table, roles["person"])) == 1
+    if not ({"cyclist", *RIDERS} & {*roles} or has_people or words.is_of_cyclists(table.file)):
+        typed = [c for c in names if re.search(TYPES, names[c]) and not re.search(PLACES, names[c])]
+        offer("cyclist", typed, count_cyclists)
     return roles
 
 
@@ -116,7 +117,7 @@ def _name_count(name: str) -> str | None:
     kinds = (words.KILLED, words.SERIOUS, words.INJURED)
     rest = re.sub(FILLERS, "", name)
     others = re.sub(rf"\w*({'|'.join((*kinds, words.CYCLE, 'minor|slight'))})\w*", "", rest)
-    if others.strip() or re.search(words.MOTORCYCLE + "|impair|lane|way|path|facil|type", name):
+    if others.strip() or re.search(words.MOTORCYCLE + f"|{PLACES}|impair|type| no$", name):
         return None
     roles = RIDERS if words.names_cyclist(name) else ANYONE
     found = (role for role, kind in zip(roles, kinds, strict=True) if re.search(kind, rest))

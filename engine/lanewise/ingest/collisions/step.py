@@ -18,6 +18,7 @@ from lanewise.ingest.collisions.reading import RANKS, group_rows, read_rows, sta
 from lanewise.ingest.drafting import read_kept
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.files.roles import refuse_column
+from lanewise.ingest.layers.meanings import ANY_OTHER, write_flag
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.study import Study
@@ -66,13 +67,16 @@ def say_unplaced(layer: Layer) -> str:
 def add_collisions(study: Study, files: Sequence[PoliceFile], report: Report) -> Study:
     """Return the study with these collisions in place of its own."""
     streets, names = map_streets(study), write_list([layer.file for layer, _, _ in files])
-    stacked = []
-    for layer, rows, places in files:
+    stacked = {}
+    for at, (layer, rows, places) in enumerate(files):
         if places:
             lon, lat = place_rows(layer, places, streets, report).T
-            stacked.append(rows.assign(lon=lon, lat=lat))
-    placed = pd.concat(stacked, ignore_index=True)
-    joined = [_check_join(layer, rows, placed, report) for layer, rows, own in files if not own]
+            stacked[at] = rows.assign(lon=lon, lat=lat)
+    placed, joined = pd.concat(stacked.values(), ignore_index=True), []
+    for at, (layer, rows, _) in enumerate(files):
+        if at not in stacked:
+            nearest = sorted(stacked, key=lambda other: (other > at, abs(other - at)))
+            joined.append(_join(layer, rows, [stacked[other] for other in nearest], report))
     found = group_rows(placed, pd.concat([files[0][1][:0], *joined]))
     count = sum(len(rows) for _, rows, _ in files)
     report.notes.append(
@@ -111,10 +115,19 @@ def add_collisions(study: Study, files: Sequence[PoliceFile], report: Report) ->
     return study
 
 
-def _check_join(
-    layer: Layer, rows: pd.DataFrame, placed: pd.DataFrame, report: Report
+def _join(
+    layer: Layer, rows: pd.DataFrame, crashes: list[pd.DataFrame], report: Report
 ) -> pd.DataFrame:
-    is_joined = rows["id"].isin(placed["id"]) & (rows["id"] != "")
+    """Return the rows that have a crash. An undated one has the first file's."""
+    for table in crashes:
+        years = table[table["id"].isin(rows["id"][rows["year"].isna()])].groupby("id")["year"]
+        if (years.nunique().drop("", errors="ignore") > 1).any():
+            raise StudyError(
+                f"{layer.file} has no dates, and its ids are used again in other years. Give each "
+                "year's crashes, and then its people, in files of their own."
+            )
+        rows = rows.assign(year=rows["year"].fillna(rows["id"].map(years.first())))
+    is_joined = rows["id"].isin(pd.concat(crashes)["id"]) & (rows["id"] != "")
     if not is_joined.any():
         raise StudyError(
             f"{layer.file} has no coordinates, and no id in its '{layer.roles['id']}' is in a file "
@@ -151,15 +164,15 @@ def _report(study: Study, found: pd.DataFrame, names: str, report: Report) -> No
     if found["cyclist"].isna().any():
         report.warn(
             f"Nothing in {names} says whether a cyclist was involved, so every collision was kept. "
-            "If they are not all cyclists', add the table of casualties, or give --column "
-            "collisions:cyclist=COLUMN."
+            "Add the table of casualties, give --column collisions:cyclist=COLUMN or, if all are "
+            f"cyclists', {write_flag('cyclist', ANY_OTHER, 'cyclist')}."
         )
     if found["worst"].isna().all() and found["rider"].isna().all():
         report.warn(
             f"No severity was found in {names}, so all collisions count alike. To name it, give "
             "--column collisions:severity=COLUMN."
         )
-    elif counts["fatal"] > max(counts["minor"], 5) and counts["minor"] > counts["serious"] / 10:
+    elif counts["fatal"] > counts["minor"] > max(counts["serious"] / 10, 5):
         report.warn(f"{names} has more deaths than minor injuries. Check how its codes were read.")
     if found["year"].isna().all():
         report.warn(

@@ -50,9 +50,21 @@ def names_cyclist(words: str) -> bool:
     return bool(re.search(CYCLE, re.sub(MOTORCYCLE, "", words)))
 
 
+def is_of_cyclists(file: str) -> bool:
+    """Say whether a file's name says that all of its collisions are cyclists'."""
+    name = spell_words(file)
+    return names_cyclist(name) and not re.search(r"\bpeds?\b|pedestr|walk|fuss|pieton", name)
+
+
+def spell_code(cell: str) -> str:
+    """Like `spell_words`, but "2.0E+00" is "2" as well."""
+    is_scientific = re.fullmatch(r"\d(\.\d+)?e\+?0?\d", cell, re.IGNORECASE)
+    return spell_words(f"{float(cell):f}" if is_scientific else cell)
+
+
 def read_severities(column: str, counts: Counts) -> dict[str, str]:
     """Return the meaning of each value that can be told."""
-    words = {cell: spell_words(cell) for cell in counts if not cell.startswith("-")}
+    words = {cell: spell_code(cell) for cell in counts if not cell.startswith("-")}
     numbers = {cell: word for cell, word in words.items() if word.isdecimal()}
     scale = _choose_scale(column, {word: counts[cell] for cell, word in numbers.items()})
     found = {
@@ -81,7 +93,7 @@ def read_road_users(column: str, counts: Counts) -> dict[str, str]:
     codes = next((own for key, own in CYCLIST_CODES.items() if re.fullmatch(key, name)), None)
 
     def read(cell: str) -> bool | None:
-        word = spell_words(cell)
+        word = spell_code(cell)
         if names_cyclist(name) and (word in YES or word in NO or word.isdecimal() or word == "x"):
             return word not in NO and word != "0" and not cell.startswith("-")
         if is_blank(cell) or cell.startswith("-"):

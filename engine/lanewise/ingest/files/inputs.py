@@ -72,9 +72,10 @@ def open_inputs(files: Files, options: Options, scratch: Path) -> Inputs:
     kinds = [kind for kind, sources in files.destinations.items() for _ in sources]
     places = zip(kinds, (layer for layer in layers if layer.input == "destinations"), strict=True)
     trips, stations = by_input.get("trips"), by_input.get("stations")
-    police = [layer for layer in layers if layer.input == "collisions"]
-    for source, layer in zip(files.collisions, list(police), strict=True):
-        police += open_people(source, layer, options, scratch)
+    police: list[Layer] = []
+    crashes = (layer for layer in layers if layer.input == "collisions")
+    for source, layer in zip(files.collisions, crashes, strict=True):
+        police += [layer, *open_people(source, layer, options, scratch)]
     inputs = replace(inputs, elevation=rasters, collisions=police)
     return replace(inputs, destinations=list(places), trips=trips, stations=stations)
 

@@ -101,7 +101,7 @@ function Findings({ found }: { found: Safety }) {
 function HotSpots({ title, spots }: { title: string; spots: HotSpot[] }) {
   const [showsAll, setShowsAll] = useState(false);
   const reached = spots.filter(({ treated }) => treated.total).length;
-  const status = spots.length ? `Works at ${reached} of ${spots.length}` : "None stands out";
+  const status = spots.length ? `Plan builds at ${reached} of ${spots.length}` : "None stands out";
   return (
     <Disclosure title={title} status={status}>
       {spots.length ? (
@@ -124,6 +124,7 @@ function HotSpots({ title, spots }: { title: string; spots: HotSpot[] }) {
 
 function Row({ spot: { name, collisions, treated, geometry } }: { spot: HotSpot }) {
   const lines = readLines(geometry);
+  const [street, ...extent] = name.split(", ");
   const { total, fatal, serious } = collisions;
   const counts = Object.entries({ fatal, serious, other: total - fatal - serious });
   const look = () => {
@@ -134,7 +135,8 @@ function Row({ spot: { name, collisions, treated, geometry } }: { spot: HotSpot 
     <li>
       <button type="button" class="entry" onClick={look} {...usePointing(lines)}>
         <span class="two-lines grow">
-          {name}
+          <strong>{street}</strong>
+          {extent.length > 0 && <span class="hint">{extent.join(", ")}</span>}
           <span class="hint">
             {counts.flatMap(([kind, number]) => (number ? `${number} ${kind}` : [])).join(", ")}
           </span>

@@ -82,7 +82,9 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
   const said = new Map(Object.entries(meanings[role] ?? {}));
   const say = (value: string, meaning: string) =>
     correct(file, { meanings: { ...meanings, [role]: { ...meanings[role], [value]: meaning } } });
-  const title = column ? `What the values of ${column} mean` : `The ${subject} of these streets`;
+  const ofStreets = file.input !== "collisions";
+  const whole = ofStreets ? `The ${subject} of these streets` : "Who was in all of these collisions";
+  const title = column ? `What the values of ${column} mean` : whole;
   const choice = (value: string, label: string, known: string) => (
     <select
       aria-label={`Meaning of ${label}`}
@@ -100,7 +102,6 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
       ))}
     </select>
   );
-  const ofStreets = file.input !== "collisions";
   const hasMany = said.has("*") || values.filter(({ meaning }) => !meaning).length > 5;
   return (
     <section class="import-meanings stack tight" aria-label={title}>

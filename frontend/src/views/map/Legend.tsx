@@ -3,8 +3,10 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import { baseMapUrl } from "../../map/base";
+import { collisionMarks, hotSpotMarks } from "../../map/collisionMarks";
 import { shownJunctions } from "../../map/corrections";
 import {
+  COLLISIONS,
   GRADIENTS,
   ISLANDS,
   JUNCTIONS,
@@ -146,13 +148,24 @@ function HillKeys({ study }: { study: Study }) {
 }
 
 function CollisionKeys() {
+  const marks = [...collisionMarks.value, ...hotSpotMarks.value];
+  const drawn = Object.values(COLLISIONS).filter(({ colour }) =>
+    marks.some((mark) => mark.colour === colour && mark.shapes.length),
+  );
   return (
     <Answer to={safety} doing={settled.value ? "Placing the collisions" : "Waiting for the plan"}>
       {({ first_year: first, last_year: last }) => (
-        <p class="hint">
-          Police records{first && `, ${[...new Set([first, last])].join(" to ")}`}. A street with
-          none may be one that few dare to ride, not a safe one.
-        </p>
+        <div>
+          <h2>Collisions{first && `, ${[...new Set([first, last])].join(" to ")}`}</h2>
+          <ul class="bands">
+            {drawn.map(({ words, width, ...pen }) => (
+              <Key key={words} words={words}>
+                <Swatch {...pen} width={Math.min(width, "spot" in pen ? 13 : 7)} />
+              </Key>
+            ))}
+          </ul>
+          <p class="hint">A street with none may be one that few dare to ride, not a safe one.</p>
+        </div>
       )}
     </Answer>
   );
