@@ -1,5 +1,6 @@
 """The collisions that a plan treats, and the places with the worst record."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from lanewise.export.dossier import Dossier
 from lanewise.proposals.edits import NewPath, NewStress, NewWorks
 from lanewise.proposals.proposal import Proposal
 from tests.collisions import add_collisions, add_random_collisions, flag_treated, list_treaters
+from tests.ingest.test_command import run  # noqa: F401
 from tests.proposals.towns import at, make_grid_town
 from tests.reference import make_random_study
 
@@ -88,3 +90,14 @@ def test_comparisons_and_exports_have_the_share():
         [3, 2],
         [2, 2],
     ]
+
+
+def test_the_command_line_plans_for_collisions_and_says_the_share(run):  # noqa: F811
+    lanewise.save(TOWN, "town")
+    planned = json.loads(
+        run("town --budget 2 --collision-share 0.5 --method greedy --json", "plan")
+    )
+    assert (planned["projects"], planned["safety"]["share"]) == (["S"], 0.5)
+    said = " ".join(run("town --projects S --no-blockers", "score").split())
+    assert "treats the sites of 3 of the 6" in said
+    assert "not thereby safe" in said

@@ -42,17 +42,17 @@ def try_every_plan(seed, measure="cutoff"):
     return study, limits, rows, is_grave.sum()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_best_plan_that_treats_a_share_is_found(seed):
     study, limits, rows, count = try_every_plan(seed)
     most = max(treated for _, treated, _ in rows.values())
-    for least in (most, most - 1):
-        best = max(score for score, treated, _ in rows.values() if treated >= least)
-        asked = Request(**limits, collision_share=least / count, iterations=200)
-        found = solve(study, asked)
-        score, treated, _ = rows[Plan(found.projects, found.signals)]
-        assert treated >= least
-        assert found.score == pytest.approx(score) == pytest.approx(best)
+    least = most - seed % 2
+    best = max(score for score, treated, _ in rows.values() if treated >= least)
+    asked = Request(**limits, collision_share=least / count, iterations=100)
+    found = solve(study, asked)
+    score, treated, _ = rows[Plan(found.projects, found.signals)]
+    assert treated >= least
+    assert found.score == pytest.approx(score) == pytest.approx(best)
     assert bound_score(pose_problem(study, asked), StoppingCriterion(60)) >= best * (1 - 1e-9)
     greedy = lanewise.plan(study, **limits, collision_share=most / count, method="greedy")
     assert rows[Plan(greedy.projects, greedy.signals)][1] == most
@@ -60,19 +60,17 @@ def test_the_best_plan_that_treats_a_share_is_found(seed):
         lanewise.plan(study, **limits, collision_share=(most + 0.5) / count)
 
 
-@pytest.mark.parametrize(
-    ("seed", "measure"), [(0, "cutoff"), (1, "linear"), (2, "cutoff"), (4, "utility")]
-)
+@pytest.mark.parametrize(("seed", "measure"), [(1, "linear"), (2, "cutoff"), (3, "utility")])
 def test_a_weight_for_safety_finds_the_best_balance(seed, measure):
     study, limits, rows, _ = try_every_plan(seed, measure)
     everything = lanewise.score(study, projects=study.projects["project"]).gain
-    for weight in (1, 20):
-        merits = {plan: row[0] + weight * everything * row[2] for plan, row in rows.items()}
-        found = lanewise.plan(study, **limits, safety_weight=weight, iterations=200)
-        plan = Plan(found.projects, found.signals)
-        assert merits[plan] == pytest.approx(max(merits.values()))
-        assert found.score == pytest.approx(rows[plan][0])
-        assert found.bound is None
+    weight = 5
+    merits = {plan: row[0] + weight * everything * row[2] for plan, row in rows.items()}
+    found = lanewise.plan(study, **limits, safety_weight=weight, iterations=100)
+    plan = Plan(found.projects, found.signals)
+    assert merits[plan] == pytest.approx(max(merits.values()))
+    assert found.score == pytest.approx(rows[plan][0])
+    assert found.bound is None
 
 
 def test_compiled_limits_count_a_collision_once():

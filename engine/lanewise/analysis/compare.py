@@ -46,6 +46,7 @@ def compare_scores(
     for scored in scores:
         by_zone, reach = find_change(reference.planned, scored.planned), scored.headline.planned
         change = reach - reference.headline.planned if by_zone.any() else 0.0
+        share = find_treated_share(scored.study, scored.proposal) if scored.study else None
         rows.append(
             Compared(
                 cost=scored.cost,
@@ -62,7 +63,7 @@ def compare_scores(
                 reach_per_cost=scored.reach_gained / scored.cost if scored.cost > 1e-9 else None,
                 better_off=residents.count(by_zone > 0),
                 worse_off=residents.count(by_zone < 0),
-                collision_share=scored.study and find_treated_share(scored.study, scored.proposal),
+                collision_share=share,
                 only=[project for project in scored.projects if owners[project] == 1],
                 by_zone=by_zone,
             )

@@ -176,7 +176,7 @@ def assess_safety(study: Study, proposal: Proposal) -> Safety | None:
         counts="fatal and serious" if is_graded(collisions) else "all",
         share=float(treated[is_counted].mean()),
         possible_share=float((flag_plan_treats(study, is_useful) | treated)[is_counted].mean()),
-        by_corridor={str(name): count(groups[name]) for name in names},
+        by_corridor={str(name): count(np.asarray(groups[name])) for name in names},
         worst_corridors=list(map(describe, find_worst_corridors(study))),
         worst_junctions=list(map(describe, find_worst_junctions(study))),
         sentence=say_treated(study, proposal),
@@ -206,7 +206,7 @@ def describe_safety(safety: Safety) -> Json:
     """Return it as JSON, without its table."""
     spots = {
         key: [
-            {**asdict(spot), "geometry": shapely.geometry.mapping(_round(spot.geometry))}
+            {**asdict(spot), "geometry": _write_shape(spot.geometry)}
             for spot in getattr(safety, key)
         ]
         for key in ("worst_corridors", "worst_junctions")
@@ -221,5 +221,5 @@ def describe_safety(safety: Safety) -> Json:
     }
 
 
-def _round(shape: shapely.Geometry) -> shapely.Geometry:
-    return shapely.transform(shape, lambda xy: xy.round(6))
+def _write_shape(shape: shapely.MultiLineString | shapely.Point) -> Json:
+    return dict(shapely.transform(shape, lambda xy: xy.round(6)).__geo_interface__)

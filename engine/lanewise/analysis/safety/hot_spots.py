@@ -73,8 +73,9 @@ def find_worst_corridors(study: Study) -> list[Cluster]:
     for at, weight in _rank(study, [window.rows for window in windows]):
         rows, centre, links = windows[at]
         # Drawn only as far as its collisions go.
-        reach = shapely.Point(centre).buffer(WINDOW_METRES / 2 + STREET_METRES)
-        reach &= shapely.minimum_bounding_circle(shapely.MultiPoint(xy[rows])).buffer(STREET_METRES)
+        window = shapely.Point(centre).buffer(WINDOW_METRES / 2)
+        spread = shapely.minimum_bounding_circle(shapely.MultiPoint(xy[rows]))
+        reach = window.intersection(spread).buffer(STREET_METRES)
         links = links[shapely.intersects(streets.lines[links], reach)]
         parts = split_parts(shapely.intersection(streets.lines[links], reach))[0]
         drawn = shapely.MultiLineString(list(parts[shapely.get_dimensions(parts) == 1]))
@@ -99,7 +100,7 @@ def _slide(study: Study) -> Iterator[Window]:
     for number, own in pairs[pairs["street"] >= 0].groupby("street")["row"]:
         if len(rows := own.to_numpy()) < 2:
             continue
-        links = links_of[number]
+        links = np.asarray(links_of[number])
         line, along, _ = sample_lines(streets.lines[links], STEP_METRES)
         points = shapely.line_interpolate_point(streets.lines[links[line]], along)
         centres = shapely.get_coordinates(points)
