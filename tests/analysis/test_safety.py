@@ -12,6 +12,7 @@ from lanewise.export.dossier import Dossier
 from lanewise.proposals.edits import NewPath, NewStress, NewWorks
 from lanewise.proposals.proposal import Proposal
 from tests.collisions import add_collisions, add_random_collisions, flag_treated, list_treaters
+from tests.ingest.mocks import mock_service  # noqa: F401
 from tests.ingest.test_command import run  # noqa: F401
 from tests.proposals.towns import at, make_grid_town
 from tests.reference import make_random_study
