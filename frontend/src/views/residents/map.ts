@@ -52,10 +52,10 @@ const works = computed(() =>
 
 const pins = computed((): Mark[] => {
   const at = homeReach.data.value ?? home.value;
-  const places = (showsPlan.value && homeReach.data.value?.new_places) || [];
+  const place = (home.value && wanted.value) ?? [];
   const spot = ({ lat, lon }: { lat: number; lon: number }) => [[latLng(lat, lon)]];
   return [
-    { colour: "#6b21a8", width: 9, spot: true, shapes: places.map(spot) },
+    { colour: "#6b21a8", width: 9, spot: true, shapes: place.length ? [place] : [] },
     { colour: COLOURS.ink, width: 4.5, radius: 5.5, dot: true, shapes: at ? [spot(at)] : [] },
   ];
 });
