@@ -118,7 +118,7 @@ def find_home_reach(study: Study, proposal: Proposal, point: Point) -> HomeReach
         Count("km", KM, km[0], km[1], round_change(*km)),
     ]
     shapes = {
-        "both": np.intersect1d(*links),
+        "both": np.intersect1d(links[0], links[1]),
         "planned": np.setdiff1d(links[1], links[0]),
         "today": np.setdiff1d(links[0], links[1]),
     }

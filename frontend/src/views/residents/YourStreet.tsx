@@ -46,7 +46,7 @@ function Story({ found }: { found: Reach }) {
           </tr>
         </thead>
         <tbody>
-          {found.counts.map(({ what, said: [today, planned] }) => (
+          {found.counts.map(({ what, said: [today = "", planned = ""] }) => (
             <tr key={what}>
               <th scope="row">{capitalize(what)}</th>
               <td class="figure">{capitalize(today)}</td>

@@ -20,7 +20,7 @@ export function HowClose({ study, scenario }: ScenarioProps) {
   if (result && !result.is_loose && !isWorking) return null;
   const isOffered = result ? result.is_loose && seconds < LONG_SECONDS : state === "stopped";
   return (
-    <section class="hint" aria-label="Could a plan do better?">
+    <section class="hint stack tight" aria-label="Could a plan do better?">
       {reason && <p>{reason}</p>}
       {result?.is_loose && <p>{result.sentence}</p>}
       {isWorking && (
