@@ -23,7 +23,7 @@ from lanewise.export.report.page import write_page
 from lanewise.export.report.pdf import write_pdf
 from lanewise.export.report.sections import case, evidence, gains, plan, sheets, summary, wards
 
-MARGINS_MM = 52  # above and below page one, with its title
+MARGINS_MM = 46  # above and below page one, with its title
 WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 

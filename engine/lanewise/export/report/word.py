@@ -129,7 +129,7 @@ class _Writer:
         width = frame.width * UNIT_MM - 4 * bool(cell)
         if block.fills:
             # Word sets page one more loosely than the PDF, and puts the logo above the title.
-            spare = 6 + 12 * bool(self.document.logo)
+            spare = 12 + 12 * bool(self.document.logo)
             width *= 1 - spare / (frame.height * UNIT_MM)
         _add_picture(line, next(self.pictures), width, block.alt)
         (cell or self.file).add_paragraph(block.caption, "Caption")

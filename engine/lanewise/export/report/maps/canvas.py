@@ -68,10 +68,11 @@ class Map:
         parts = self.frame.crop(shapes)
         if not (path := trace(parts)):
             return
+        kind = ' class="work"' * (is_work and self.frame.width > PHONE_WIDTH * 1.5)
         if is_work:
             self._works += parts.tolist()
             self._marks.append(f'<path d="{path}" stroke="#fff" stroke-width="{width + 3:g}"/>')
-        self._marks.append(f'<path d="{path}" {_style_line(colour, width, dashes)}/>')
+        self._marks.append(f'<path d="{path}"{kind} {_style_line(colour, width, dashes)}/>')
         self.add_line_key(label, colour, width, dashes)
 
     def add_line_key(self, label: str, colour: str, width: float, dashes: str = "") -> None:

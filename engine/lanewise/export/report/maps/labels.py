@@ -89,6 +89,7 @@ class Lettering:
         if not lines or len(name) > LONGEST_NAME:
             return False
         half = np.array([max(map(measure_text, lines)) + 0.3, 1.1 * len(lines)]) * self.size / 2
+        half[0] *= 1.12 if kind == "area" else 1  # it is in bold
         if kind == "place":
             sides = np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
             spots = anchor + sides * (half + self.size * 0.35)

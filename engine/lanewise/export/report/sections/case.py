@@ -87,14 +87,14 @@ def describe_benefits(inputs: Inputs) -> Iterator[Block]:
         return
     yield Heading("Benefits against costs")
     yield Paragraph(join_sentences(found["sentence"], found["effects"]))
-    yield Paragraph(
-        drop_remedies(join_sentences(found["disclaimer"], *found["warnings"])), "warning"
-    )
     rows = tabulate(found)[1:]
     columns = [Column(f"Case, with sums in {found['currency']}", "name", 3), *RANGE_COLUMNS]
     totals = [found["lines"][key]["label"] for key in ("benefits", "costs", "benefit_cost_ratio")]
     bold = [at for at, row in enumerate(rows) if row[0] in totals]
     yield Table("Benefits against costs", columns, rows, bold)
+    yield Paragraph(
+        drop_remedies(join_sentences(found["disclaimer"], *found["warnings"])), "warning"
+    )
     workbook = "The plan's Excel export has every parameter with its source, and the sums."
     yield Bullets([*found["notes"], workbook])
 

@@ -31,7 +31,8 @@ def describe_gains(inputs: Inputs) -> Iterator[Block]:
         if split.by:
             by = "wards" if "ward" in split.by.casefold() else split.by.replace("_", " ")
             yield Heading(f"Fairness, by {by}", 2)
-        yield Paragraph(split.sentence)
+        if split.threshold or split.groups:
+            yield Paragraph(split.sentence)
         if split.groups:
             yield _tabulate(inputs, split)
             yield Paragraph(_explain_table(inputs, split), "small")

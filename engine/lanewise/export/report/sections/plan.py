@@ -99,6 +99,8 @@ def compare_proposals(inputs: Inputs) -> Iterator[Block]:
         yield Paragraph("No other proposal was chosen for this report, so it is set against today.")
     else:
         yield Paragraph(join_sentences(_say_standing(inputs), *inputs.odds))
+    if dossier.proof:
+        yield Paragraph(dossier.proof["sentence"])
     plans = [(f"{dossier.name} (this plan)", dossier.scored)]
     plans += [(rival.name, rival.scored) for rival in inputs.rivals]
     plans.sort(key=lambda each: -each[1].reach_gained)

@@ -68,6 +68,8 @@ def _list_key_figures(inputs: Inputs) -> list[tuple[str, str]]:
     figures = [(inputs.say_cost(cost), "to build")]
     if not inputs.is_money:
         figures = [(round_aloud(cost, 3), f"{dossier.study.settings.cost_unit} to build")]
+    if (signals := len(dossier.scored.signals)) and not cost:
+        figures = [(str(signals), f"new signal{'s' * (signals > 1)} to build")]
     if metres:
         figures.append((write_length(metres), "of street made calm"))
     losing = f"; {round_aloud(headline.worse_off)} lose" if headline.worse_off else ""
@@ -136,15 +138,20 @@ def _say_gains(inputs: Inputs) -> str:
     everyone = measure_fairness(
         inputs.dossier.study, inputs.dossier.proposal, threshold=inputs.threshold
     )
-    return join_sentences(*said, everyone.sentence)
+    headline = inputs.headline
+    count = f"About {round_aloud(headline.better_off or 0)} {headline.people}."
+    # With nothing in reach today, nobody is under the threshold.
+    return join_sentences(*said, everyone.sentence * (everyone.threshold > 0)) or count
 
 
 def _say_case(inputs: Inputs) -> str:
     if not inputs.dossier.listed:
         return ""
     said = []
-    if (found := inputs.appraisal) and (trips := found["new_trips"])["low"] > 0:
-        low, middle, high = (round_aloud(trips[level]) for level in LEVELS)
+    if (found := inputs.appraisal) and found["new_trips"]["middle"] < 1:
+        said.append("Hardly any new cycle trips, by the model.")
+    elif found:
+        low, middle, high = (round_aloud(round(found["new_trips"][level])) for level in LEVELS)
         said.append(f"About {middle} new cycle trips a day ({low} to {high}).")
         if found["costs"]["middle"]:
             low, middle, high = (write_ratio(found["benefit_cost_ratio"][each]) for each in LEVELS)
@@ -157,7 +164,7 @@ def _say_case(inputs: Inputs) -> str:
             )
             said.append(
                 f"Benefits of {benefits}, against costs of {costs} {assumed}with risk and upkeep: "
-                f"a ratio of {middle} ({low} to {high})."
+                f"a ratio of {middle} ({low} to {high}), where 1 breaks even."
             )
         is_assumed = found["demand"]["scaled_to"] == "assumed"
         share = f" on an assumed {found['demand']['cycling_share']:.2g}% cycling today" * is_assumed

@@ -34,7 +34,10 @@ def describe_wards(inputs: Inputs) -> Iterator[Block]:
     ranked = sorted(in_study, key=lambda at: (not works[at], -abs(shares[at].change)))
     chosen = f"Of {len(ranked):,}, these {MOST_SHEETS} have works or change most."
     yield Heading(f"{noun.capitalize()} by {noun}", new_page=True)
-    yield Paragraph(join_sentences(explain_shading(inputs), chosen * (len(ranked) > MOST_SHEETS)))
+    rough = "Borders are drawn from the zones, and are rough." * (wards not in inputs.by)
+    yield Paragraph(
+        join_sentences(explain_shading(inputs), rough, chosen * (len(ranked) > MOST_SHEETS))
+    )
     of_zone = place_zones(inputs.dossier.study, wards)
     for at in sorted(ranked[:MOST_SHEETS], key=lambda at: _pad_numbers(wards.names[at])):
         name, drawn = name_area(wards, wards.names[at]), inputs.atlas.map_area(wards, at)
@@ -87,13 +90,15 @@ def _describe_people(inputs: Inputs, split: Fairness, share: Share) -> dict[str,
     city = f"{write_figure(everyone.today)} today, and {write_figure(everyone.planned)} with it"
     people = write_count(float(f"{share.people:.3g}"), split.people.removesuffix("s"))
     people += f", {write_share(share.people / (everyone.people or 1))} of the city's"
-    if share.share_of_gain is not None and share.change > 0:
-        people += f", get {write_share(share.share_of_gain)} of the plan's gain"
+    if 0 < (share.share_of_gain or 0) <= 1 + 1e-9:
+        people += f", get {write_share(share.share_of_gain or 0)} of the plan's gain"
     return {
         "In reach": f"On average, {change}. For the whole city it is {city}.",
         "Who gains" if share.change > 0 else "Who lives here": f"{people}.",
         "Cut off": f"The share {say_cut_off(inputs, split)} is {share.below_today:.0%} today, and "
-        f"{share.below_planned:.0%} with the plan.",
+        f"{share.below_planned:.0%} with the plan."
+        if split.threshold
+        else "",
     }
 
 
