@@ -13,6 +13,7 @@ from typing import Any
 
 from lanewise.writing import scratch_folder
 
+CACHED_RUNS = 10
 OTHER_SCRIPTS = re.compile("[^\x00-\u052f\u1e00-\u22ff]")
 
 
@@ -20,7 +21,7 @@ def typeset(template: str, data: object, given: Mapping[str, str | bytes], **opt
     """Compile one of templates/, which reads `data` as data.json. Raises `typst.TypstError`."""
     import typst
 
-    contents = {**given, "data.json": json.dumps(data, ensure_ascii=False)}
+    contents = {**given, "blank.typ": "", "data.json": json.dumps(data, ensure_ascii=False)}
     is_other = any(isinstance(c, str) and OTHER_SCRIPTS.search(c) for c in contents.values())
     for name in (template, "blocks.typ"):
         contents[name] = (files(__package__) / "templates" / name).read_bytes()
@@ -29,7 +30,12 @@ def typeset(template: str, data: object, given: Mapping[str, str | bytes], **opt
             (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         fonts = _load_fonts(is_other)
         compiler = typst.Compiler(str(folder / template), root=str(folder), font_paths=fonts)
-        return compiler.compile(**options)
+        made = compiler.compile(**options)
+        # Typst keeps what it laid out for ten more runs, which in a server is ten reports' maps.
+        blank = typst.Compiler(str(folder / "blank.typ"), root=str(folder), font_paths=fonts)
+        for _ in range(CACHED_RUNS + 1):
+            blank.compile(format="svg")
+        return made
 
 
 def draw_pictures(

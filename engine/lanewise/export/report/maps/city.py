@@ -109,7 +109,7 @@ class City:
         nearest = KDTree(points).query(points, 2)[1][:, 1]
         if np.mean(group[nearest] == group) < NEIGHBOURS_ALIKE:
             return None
-        land = shapely.multipoints(points).convex_hull.buffer(600)
+        land = shapely.MultiPoint(points).convex_hull.buffer(600)
         is_area = shapely.get_dimensions(self._zone_shapes) == 2
         cells = self._zone_shapes if is_area.all() else shapely.intersection(self._cells, land)
         shapes = [shapely.union_all(cells[group == at]) for at in range(len(grouping.groups))]

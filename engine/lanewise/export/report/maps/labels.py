@@ -114,7 +114,7 @@ class Lettering:
 
     def _keep(self, label: Label) -> None:
         self.labels.append(label)
-        self.reserve(label.box.buffer(self.size * 0.2, quad_segs=1))
+        self.reserve(shapely.buffer(label.box, self.size * 0.2, quad_segs=1))
 
 
 def clean_text(text: str) -> str:

@@ -105,7 +105,7 @@ def _list_sources(study: Study) -> Iterator[list[str]]:
         and study.zones[column].any()
     ]
     yield ["People", write_list(counts), *_find_source(study, "zones")]
-    if kinds := count_destinations(study):
+    if study.destinations is not None and (kinds := count_destinations(study)):
         amounts = [f"{count:,} {name_many(kind)}" for kind, count in kinds.items()]
         files = sorted(set(read_text(study.destinations, "source")) - {""})
         yield ["Destinations", write_list(amounts, most=6), write_list(files) or UNKNOWN, UNKNOWN]
@@ -113,16 +113,16 @@ def _list_sources(study: Study) -> Iterator[list[str]]:
         yield ["Trips", write_count(len(study.trips), "pair"), *_find_source(study, "trips")]
     if study.collisions is not None:
         years = " to ".join(map(str, dict.fromkeys(find_years(study.collisions) or ())))
-        count, files = len(study.collisions), _find_source(study, "collisions")[0]
-        yield ["Collisions", write_count(count, "collision"), files, years or UNKNOWN]
+        count, file = len(study.collisions), _find_source(study, "collisions")[0]
+        yield ["Collisions", write_count(count, "collision"), file, years or UNKNOWN]
     if study.observations is not None:
-        for file, rows in study.observations.groupby(read_text(study.observations, "file")):
+        for name, rows in study.observations.groupby(read_text(study.observations, "file")):
             facts = write_list(sorted(set(rows["fact"])), most=5).replace("_", " ")
             amount = f"{write_count(len(rows), 'record')} of {facts}"
-            yield ["The city's records", amount, str(file) or UNKNOWN, _span_dates(rows)]
-    if (rows := study.corrections) is not None and len(rows):
-        amount = write_count(rows["correction"].nunique(), "correction")
-        yield ["Corrections", amount, "The planner", _span_dates(rows)]
+            yield ["The city's records", amount, str(name) or UNKNOWN, _span_dates(rows)]
+    if (made := study.corrections) is not None and len(made):
+        amount = write_count(made["correction"].nunique(), "correction")
+        yield ["Corrections", amount, "The planner", _span_dates(made)]
     if has_facts(study) and (book := read_rules(study).load_book()):
         sources = (price.source.partition(":")[0] for price in book.treatments.values())
         named = write_list(list(dict.fromkeys(filter(None, sources)))) or UNKNOWN

@@ -169,7 +169,8 @@ def _say_case(inputs: Inputs) -> str:
         is_assumed = found["demand"]["scaled_to"] == "assumed"
         share = f" on an assumed {found['demand']['cycling_share']:.2g}% cycling today" * is_assumed
         said.append(f"These are scenarios{share}, and not an official appraisal.")
-    return join_sentences(*said, inputs.dossier.safety and inputs.dossier.safety.sentence)
+    safety = inputs.dossier.safety
+    return join_sentences(*said, safety.sentence if safety else "")
 
 
 def _say_how_sure(inputs: Inputs) -> str:
