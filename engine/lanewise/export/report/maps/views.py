@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from lanewise.analysis.areas import AreaSet
+from lanewise.analysis.areas import BORDER_METRES, AreaSet
 from lanewise.analysis.corridors import PlannedCorridor
 from lanewise.analysis.demand import Flows
 from lanewise.analysis.residents import count_residents
@@ -115,7 +115,7 @@ class Atlas:
         around = shapely.difference(drawn.frame.window.buffer(100), own)
         drawn.add_areas(around, "#fff", alpha=0.6)
         drawn.add_lines(shapely.boundary(own), INK, 1.8, "Border", dashes="6 4")
-        self.number(drawn)
+        self.number(drawn, within=own[0].buffer(BORDER_METRES))
         return drawn
 
     def start(
@@ -134,13 +134,16 @@ class Atlas:
         self.city.draw_streets(drawn, self.works if named is None else named, is_faint=is_faint)
         return drawn
 
-    def number(self, drawn: Map, only: Collection[int] = ()) -> None:
-        """Number the corridors that are in view."""
+    def number(
+        self, drawn: Map, only: Collection[int] = (), within: shapely.Geometry | None = None
+    ) -> None:
+        """Number the corridors that are in view, or `within` an area."""
         for number, corridor in enumerate(self.dossier.listed, 1):
             if only and number not in only:
                 continue
             seen = shapely.intersection(
-                self.city.to_metres([corridor.geometry]), drawn.frame.window
+                self.city.to_metres([corridor.geometry]),
+                drawn.frame.window if within is None else within,
             )
             if not shapely.is_empty(seen).all() and len(drawn.numbers) < MOST_NUMBERS:
                 drawn.numbers.append((str(number), drawn.frame.locate(seen)[0]))

@@ -102,12 +102,12 @@ def describe_benefits(inputs: Inputs) -> Iterator[Block]:
 def _map_collisions(inputs: Inputs, safety: Safety) -> Figure:
     atlas, table = inputs.atlas, safety.table
     points = atlas.city.to_metres(shapely.points(table[["lon", "lat"]].to_numpy()))
-    drawn = atlas.start(np.append(atlas.core, find_bulk(points, 0.8)), (460, 540), is_faint=True)
+    drawn = atlas.start(np.append(atlas.core, find_bulk(points, 0.7)), (460, 540), is_faint=True)
     drawn.add_lines(atlas.works, WORKS, 5, "To build", is_work=True)
     is_fatal, is_serious = ((table["severity"] == kind).to_numpy() for kind in ("fatal", "serious"))
     others = "Other collision" if (is_fatal | is_serious).any() else "Collision"
     drawn.add_dots(points[~is_fatal & ~is_serious], OTHER, 2, others)
-    drawn.add_dots(points[is_serious], SERIOUS, 3, "Seriously hurt")
+    drawn.add_dots(points[is_serious], SERIOUS, 3.6, "Seriously hurt")
     drawn.add_dots(points[is_fatal], FATAL, 5, "Killed")
     beyond = int((~shapely.intersects(points, drawn.frame.window)).sum())
     caption = join_sentences(

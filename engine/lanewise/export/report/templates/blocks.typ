@@ -79,7 +79,7 @@
   ))
   let sides = it.columns.map(column => if column.kind == "number" { right } else { left })
   block(breakable: it.rows.len() > 14 or it.rows.flatten().sum(default: "").len() > 1500, table(
-    columns: it.widths.map(width => width * 1mm) + if has-bars { (1fr,) },
+    columns: it.widths.map(width => width * 1fr) + if has-bars { (18mm,) },
     align: (x, y) => sides.at(x, default: left) + if y == 0 { bottom } else { top },
     inset: (x: 4.5pt, y: 3.8pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.8pt + ink } else { rule }, top: if y == 1 { 0.8pt + ink } else if y > 1 { rule }),
