@@ -61,6 +61,7 @@ def test_page_one_stands_alone_in_a_tagged_pdf(files):
     assert len(pdf.pages[0].images) == 1  # the logo: maps are drawn as lines
 
 
+@pytest.mark.slow
 def test_page_one_holds_even_the_longest_names():
     town = make_grid_town(extra={"made_up": True, "estimated_zones": True})
     town = replace(town, projects=town.projects.assign(name=["é" * 200, "No " * 66, "W" * 200]))

@@ -87,6 +87,7 @@ def test_a_reader_is_not_told_to_change_the_settings():
     assert drop_remedies(said) == "It costs $1.5m. Figures follow that share. Yes."
 
 
+@pytest.mark.slow
 def test_python_draws_the_range_or_says_that_there_is_none(tmp_path):
     town, path = make_doubtful_town(), tmp_path / "Ours.html"
     best = lanewise.plan(town, 1.5e6, method="greedy", lanes_only=True)
