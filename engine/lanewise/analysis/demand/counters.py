@@ -53,7 +53,7 @@ def _match(streets: StreetMap, rideable: np.ndarray, counter: Counter) -> np.nda
     return crossed[np.array([abs(other @ heading) >= LEAST_COSINE for other in headings], bool)]
 
 
-def _find_heading(line: shapely.Geometry, point: shapely.Point) -> tuple[np.ndarray, np.ndarray]:
+def _find_heading(line: shapely.LineString, point: shapely.Point) -> tuple[np.ndarray, np.ndarray]:
     """Return the line's nearest point that is clear of its ends, and its unit direction there."""
     margin = min(END_METRES, line.length / 2)
     along = np.clip(shapely.line_locate_point(line, point), margin, line.length - margin)
