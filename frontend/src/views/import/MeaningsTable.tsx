@@ -83,7 +83,9 @@ export function MeaningsTable({ file, question }: { file: Added; question: Quest
   const say = (value: string, meaning: string) =>
     correct(file, { meanings: { ...meanings, [role]: { ...meanings[role], [value]: meaning } } });
   const ofStreets = file.input !== "collisions";
-  const whole = ofStreets ? `The ${subject} of these streets` : "Who was in all of these collisions";
+  const whole = ofStreets
+    ? `The ${subject} of these streets`
+    : "Who was in all of these collisions";
   const title = column ? `What the values of ${column} mean` : whole;
   const choice = (value: string, label: string, known: string) => (
     <select
