@@ -56,10 +56,10 @@ def _join_cells(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     ordered = pack_blocks(own, places[own]).ravel()
     zones = ordered[ordered != EMPTY][:: -(-len(own) // CELLS)]
     cell, count = KDTree(places[zones]).query(places)[1], len(zones)
+    weight = np.zeros((count, count))
     if isinstance(trips, AllPairs):
-        weight = np.outer(*(np.bincount(cell, amount, count) for amount in trips))
+        weight += np.outer(*(np.bincount(cell, amount, count) for amount in trips))
     else:
-        weight = np.zeros((count, count))
         np.add.at(weight, (cell[trips.origin], cell[trips.destination]), trips.weight)
     np.fill_diagonal(weight, 0)
     start, end = np.nonzero(weight)
