@@ -13,7 +13,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(50_000)  # as in the server: most objects die before they are first looked at
 
 
-@pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
+@pytest.hookimpl(trylast=True)  # once `-m` has made its choice
 def pytest_collection_modifyitems(config, items):
     """Keep each file in one process, to make its fixtures once. Long groups go first."""
     if not hasattr(config, "workerinput"):
