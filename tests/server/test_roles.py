@@ -182,7 +182,8 @@ def test_a_link_may_compute_only_so_often(routes, city, monkeypatch):
         *("export_scenario", "read_report", "export_corrections", "export_checks"),
         *("download_bundle", "download_study", "download_flattened"),
     }
-    assert limited == POSTS_THAT_ONLY_READ | downloads | {"list_islands", "read_adopted_plan"}
+    look_ups = {"list_islands", "read_adopted_plan", "find_streets"}
+    assert limited == POSTS_THAT_ONLY_READ | downloads | look_ups
 
 
 def test_only_administrators_manage_people(routes, city):
