@@ -15,7 +15,8 @@ def write_figure(amount: float | None, *, signed: bool = False) -> str:
     """Round to three digits, which is all that the model can tell."""
     if amount is None:
         return NOTHING
-    figure = round_aloud(round(abs(amount)) if abs(amount) >= 10 else abs(amount), 3)
+    size = abs(amount)
+    figure = round_aloud(round(size), 3) if size >= 10 else round_aloud(size, 2)
     return figure if figure == "0" else ("−" if amount < 0 else "+" * signed) + figure
 
 

@@ -140,8 +140,8 @@ def _say_collisions(inputs: Inputs, corridor: PlannedCorridor) -> str:
             f"None was recorded here{years}. That does not make it safe: few may dare to ride it."
         )
     grave = [f"{n:,} {kind}" for kind in ("fatal", "serious") if (n := getattr(counts, kind))]
-    among = f", with {write_list(grave)}" * bool(grave)
-    return f"It treats the sites of {write_count(counts.total, 'collision')}{years}{among}."
+    among = f" ({write_list(grave)})" * bool(grave)
+    return f"It builds where {write_count(counts.total, 'collision')} happened{years}{among}."
 
 
 def _say_how_sure(inputs: Inputs, corridor: PlannedCorridor) -> str:

@@ -123,7 +123,7 @@ def _say_collisions(inputs: Inputs, shape: shapely.Geometry) -> str:
     fatal, treated = (own["severity"] == "fatal").sum(), own["treated"].sum()
     return (
         f"{len(own):,} recorded{years}{f', {fatal} of them fatal' * bool(fatal)}. "
-        f"The plan treats the sites of {treated or 'none'}."
+        f"The plan builds where {treated or 'none'} of them happened."
     )
 
 
