@@ -25,7 +25,7 @@ def rescore_record(instance: Instance) -> float:
     records, study = read_records(), instance.load()
     if instance.name not in records.index:
         return 0
-    projects, signals = (records.loc[instance.name, part].split() for part in COLUMNS[2:])
+    projects, signals = (str(records.loc[instance.name, part]).split() for part in COLUMNS[2:])
     try:
         scored = lanewise.score(study, projects, signals, rider=instance.rider)
     except lanewise.PlanError:
