@@ -1,7 +1,7 @@
 """Routing a sample of trips over unbuilt upgrades, to find the chains that pay only when whole."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +37,12 @@ class Router:
             np.searchsorted(network.head, np.arange(network.node_count + 1)).astype(np.int32),
             *(network.tail, network.minutes, network.project, network.at_barrier),
             *(network.blockers.start, network.blockers.items),
-            *(network.project_count, network.zone_node),
+            first_signal=network.project_count,
+            zone_node=network.zone_node,
         )
         limit, zones, trips = problem.study.settings.minutes, len(network.zone_node), scorer.trips
-        is_timed = isinstance(scorer, TimeScorer)
-        self._decay = scorer.decay if is_timed else Decay(0, 0, limit, limit)
-        self._detours = scorer.detours if is_timed else None
+        cutoff = Decay(0, 0, limit, limit)
+        self._decay = scorer.decay if isinstance(scorer, TimeScorer) else cutoff
         self.costs = problem.cost_weights @ problem.usage(np.arange(len(network.cost)))[:BUDGETS]
         self._attraction = np.cumsum(
             trips.opportunity
@@ -52,7 +52,7 @@ class Router:
         self.destination_count = np.count_nonzero(np.diff(self._attraction, prepend=0))
         self._reached: dict[int, np.ndarray] = {}  # by destination, for `_base`
         self._base: Base | None = None
-        self._list_trips = lru_cache(CACHED_TRIPS // zones + 1)(self._weigh_origins)
+        self._list_trips = lru_cache(CACHED_TRIPS // zones + 1)(partial(_weigh_origins, problem))
 
     def draw_destinations(self, rng: np.random.Generator) -> Iterator[int]:
         """Yield zones without end, each as often as the weight of the trips to it deserves."""
@@ -123,18 +123,19 @@ class Router:
         counted = self._decay.impedance(tree.minutes + network.zone_minutes + access)
         return tree, weight * counted * (tree.minutes < longest)
 
-    def _weigh_origins(self, end: int) -> tuple[np.ndarray, np.ndarray | float]:
-        """By zone: its weight in the trips to `end`, and the minutes that its ride may take."""
-        trips, detours = self.problem.scorer.trips, self._detours
-        if isinstance(trips, AllPairs):
-            weight = trips.origin_weight
-        else:
-            here = trips.destination == end
-            weight = np.bincount(trips.origin[here], trips.weight[here], len(self._attraction))
-            weight = weight / (weight.sum() or 1)
-        if not detours:
-            return weight, np.inf
-        return weight, detours.stretch(detours.time_zones(end, self._decay.limit, inward=True))
+
+def _weigh_origins(problem: Problem, end: int) -> tuple[np.ndarray, np.ndarray | float]:
+    """By zone: its weight in the trips to `end`, and the minutes that its ride may take."""
+    scorer, trips = problem.scorer, problem.scorer.trips
+    if isinstance(trips, AllPairs):
+        weight = trips.origin_weight
+    else:
+        here, zones = trips.destination == end, len(problem.network.zone_node)
+        weight = np.bincount(trips.origin[here], trips.weight[here], zones)
+        weight = weight / (weight.sum() or 1)
+    if not (isinstance(scorer, TimeScorer) and (detours := scorer.detours)):
+        return weight, np.inf
+    return weight, detours.stretch(detours.time_zones(end, scorer.decay.limit, inward=True))
 
 
 def list_upgrades(tree: Tree, chain: int) -> tuple[int, ...]:

@@ -58,7 +58,7 @@ def grow_tree(streets: Streets, tolls: Tolls, root: int, limit: float) -> Tree:
     upgrade, parent = np.empty(room, np.int32), np.empty(room, np.int32)
     upgrade[0], parent[0], count = -1, 0, 1
     paid[root] = minutes[root] = 0
-    size = push(keys, items, 0, 0.0, np.int32(root))
+    size = push(keys, items, 0, 0.0, root)
     while size:
         key, node = keys[0], items[0]
         size = pop(keys, items, size)
