@@ -82,7 +82,7 @@ def test_a_large_plans_losses_are_those_of_scoring_it_without_each(town):
     assert len(chosen) > WORTH_NARROWING
     plan, draft = frozenset(chosen.tolist()), Draft(town)
     pool = GroupPool(town, np.zeros(len(town.candidates)))
-    refresh_built(draft, pool, plan)
+    refresh_built(draft, pool, plan, StoppingCriterion())
     losses = [town.score(plan) - town.score(plan - {upgrade}) for upgrade in chosen.tolist()]
     found = pool.ratio[pool.row_of[chosen]] * draft.marginal_costs(chosen[:, None])
     assert found == pytest.approx(losses, abs=1e-3 * max(losses))

@@ -49,12 +49,12 @@ class Annealer:
         """Start anew from a plan, cut down or filled up to the problem's budgets."""
         draft, pool = self.draft, self.pool
         draft.problem = problem
-        refresh_built(draft, pool, plan)
+        refresh_built(draft, pool, plan, self.stop)
         rows = pool.rank(pool.row_of[sorted(plan - problem.kept)], self.rng, noise=0.1)
         chosen = pool.members[rows, 0].tolist()
         while not problem.fits({*problem.kept, *chosen}):
             chosen.pop()
-        draft.become(chosen)
+        draft.become([] if self.stop.expired() else chosen)  # a large plan takes seconds to build
         self.best = ScoredPlan(draft.plan, -inf)
         self._record(draft.plan, draft.gain)
         grow_by_groups(draft, pool, self.rng, self.stop)
@@ -64,7 +64,7 @@ class Annealer:
     def resume(self, scored: ScoredPlan, problem: Problem) -> None:
         """Go on from a plan that has been found for this problem."""
         self.draft.problem, self.current, self.best = problem, scored, scored
-        refresh_built(self.draft, self.pool, scored.plan)
+        refresh_built(self.draft, self.pool, scored.plan, self.stop)
 
     def anneal(self, find_progress: Callable[[], float]) -> None:
         """Solve subproblems, cooling linearly as the progress goes from 0 to 1."""
@@ -76,7 +76,9 @@ class Annealer:
             districts, step = divmod(solved, SUBPROBLEMS_PER_DISTRICT)
             if step == 0:
                 if districts % DISTRICTS_PER_REFRESH == 1:  # a restart has just done the first
-                    refresh_built(self.draft, self.pool, self.current.plan)
+                    refresh_built(self.draft, self.pool, self.current.plan, self.stop)
+                if self.stop.expired():
+                    return
                 refresh_groups(self.draft, self.pool, self.current.plan, self.rng)
                 district = self._open_neighbourhood().choose_district()
             self._rework(district, heat * (1 - progress))
@@ -84,7 +86,7 @@ class Annealer:
     def recombine(self, mate: Upgrades) -> None:
         """Keep what the plan shares with another, and choose the rest from both."""
         plan, pool, draft = self.current.plan, self.pool, self.draft
-        if not mate - plan:
+        if not mate - plan or self.stop.expired():
             return
         sites = [tuple(sorted(site)) for site in draft.problem.network.find_sites(mate - plan)]
         differing = np.array(sorted(plan ^ mate))

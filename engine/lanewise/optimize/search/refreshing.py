@@ -8,6 +8,7 @@ from lanewise.optimize.draft import Draft
 from lanewise.optimize.leave_out import leave_each_out
 from lanewise.optimize.problem import Upgrades
 from lanewise.optimize.search.groups import GroupPool
+from lanewise.optimize.stopping import StoppingCriterion
 
 DESTINATIONS = 12  # whose trips are routed to find new groups
 VARIED = 15  # promising groups that are tried one longer and one shorter
@@ -30,7 +31,7 @@ def refresh_groups(draft: Draft, pool: GroupPool, plan: Upgrades, rng: np.random
     pool.evaluate(draft, rows[draft.unbuilt[pool.members[rows]].any(axis=1)])
 
 
-def refresh_built(draft: Draft, pool: GroupPool, plan: Upgrades) -> None:
+def refresh_built(draft: Draft, pool: GroupPool, plan: Upgrades, stop: StoppingCriterion) -> None:
     """Set each chosen upgrade's ratio to what the plan would lose without it, per cost."""
     chosen = np.array(sorted(plan - draft.problem.kept), int)
     if not len(chosen):
@@ -39,7 +40,7 @@ def refresh_built(draft: Draft, pool: GroupPool, plan: Upgrades) -> None:
         draft.become([])
         order = np.argsort(pool.places[pool.row_of[chosen], 0], kind="stable")  # halves lie apart
         losses = np.empty(len(chosen))
-        losses[order] = _find_losses(draft.table, chosen[order].tolist())
+        losses[order] = _find_losses(draft.table, chosen[order].tolist(), stop)
         pool.built_ratios[plan] = losses / draft.marginal_costs(chosen[:, None])
     pool.ratio[pool.row_of[chosen]] = pool.built_ratios[plan]
 
@@ -50,7 +51,7 @@ def hold_plan(draft: Draft, pool: GroupPool, plan: Upgrades, rng: np.random.Gene
     draft.become(pool.members[rows, 0].tolist())
 
 
-def _find_losses(table: Table, upgrades: list[int]) -> list[float]:
+def _find_losses(table: Table, upgrades: list[int], stop: StoppingCriterion) -> list[float]:
     """Return each upgrade's gain on top of the others, halving the table along with the list."""
     if isinstance(table, TimeTable):
         table = table.narrow(np.array(upgrades))
@@ -58,8 +59,10 @@ def _find_losses(table: Table, upgrades: list[int]) -> list[float]:
         return [table.gains([(upgrade,)])[0] for upgrade in leave_each_out(table, upgrades)]
     first, second, losses = upgrades[: len(upgrades) // 2], upgrades[len(upgrades) // 2 :], []
     for held, varied in ((second, first), (first, second)):
+        if stop.expired():  # the search is over, so nothing will read these
+            return [0.0] * len(upgrades)
         for upgrade in held:
             table.add(upgrade)
-        losses += _find_losses(table, varied)
+        losses += _find_losses(table, varied, stop)
         table.undo(len(held))
     return losses
