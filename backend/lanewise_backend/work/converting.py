@@ -15,10 +15,11 @@ from lanewise import Study
 from lanewise.proposals.anchors.documents import Change
 from lanewise.study.street_map import flag_high_stress, map_streets
 from lanewise.words import write_cost
-from lanewise_backend.store.tables import Job, Scenario, StudyRecord
+from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
 from lanewise_backend.work import curves, scenarios
 
 Work = TypeVar("Work", Job, Scenario)
+RANKING = "ranking"  # a kind of job
 SUMS = ("cost", "costs", "budget", "budgets", "least", "most")  # a key's last word
 # Signals have a budget of their own, and the others hold users' names or an import's options.
 SKIPPED = ("signal_cost", "signal_budget", "group_weights", "places", "geometry", "options")
@@ -45,6 +46,9 @@ def convert_work(session: Session, record: StudyRecord, change: Change) -> None:
     owners = {job.id: job.scenario_id or "" for job in jobs}
     for job in jobs:
         rate = rates.get(owners.get(job.parent_id or job.id, ""), usual)
+        if job.kind == RANKING:
+            job.best = job.best and _convert_ranking(job.best, rate)
+            continue
         job.arguments, job.best = convert_sums(job.arguments, rate), convert_sums(job.best, rate)
         if job.kind == curves.KIND and job.best:
             job.best = {**job.best, "sentence": _say_converted(old, new, rate)}
@@ -64,6 +68,12 @@ def convert_sums(value: Any, rate: float, *, is_sum: bool = False) -> Any:
         }
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return float(f"{value * rate:.12g}") if is_sum and is_number else value
+
+
+def _convert_ranking(ranking: Json, rate: float) -> Json:
+    """A ranking states its own unit of cost. Only its searches' budgets are in the study's."""
+    search = [row | convert_sums({"budget": row["budget"]}, rate) for row in ranking["search"]]
+    return {**ranking, "search": search}
 
 
 def _lock(session: Session, record: StudyRecord, table: type[Work]) -> Sequence[Work]:

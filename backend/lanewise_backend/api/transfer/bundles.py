@@ -32,6 +32,7 @@ from lanewise_backend.api.schemas.letterheads import LetterheadFile
 from lanewise_backend.api.schemas.plans import Amount, Edits, Ids
 from lanewise_backend.api.schemas.scenarios import ANALYSES, Notes, OptimizeIn, ResultOut
 from lanewise_backend.api.transfer.archives import NamedFile, read_upload, zip_study
+from lanewise_backend.api.transfer.rankings import SavedRanking, list_rankings, write_rankings
 from lanewise_backend.config import MEGABYTE
 from lanewise_backend.errors import TooLargeError
 from lanewise_backend.store import areas, letterheads
@@ -99,6 +100,7 @@ class _Contents(Input):
     scenarios: list[_Scenario] = Field(max_length=10_000)
     area_sets: list[_AreaSet] = Field(max_length=10_000)
     curves: list[_Curve] = Field(max_length=10_000)
+    rankings: list[SavedRanking] = Field([], max_length=10_000)
     assumptions: AssumptionsOut | None = None
     letterhead: LetterheadFile | None = None
 
@@ -112,6 +114,7 @@ class Bundle:
     curves: list[tuple[_Curve, Json]]  # each with its points
     assumptions: Json | None
     letterhead: Letterhead
+    rankings: list[SavedRanking]
 
 
 def write_bundle(session: Session, study: StudyRecord) -> bytes:
@@ -150,6 +153,8 @@ def write_bundle(session: Session, study: StudyRecord) -> bytes:
         contents["format"] = 1
     if (kept := letterheads.open_letterhead(session, study.id)) != Letterhead():
         contents |= {"format": FORMAT, "letterhead": LetterheadFile.write(kept)}
+    if ranked := write_rankings(session, study):
+        contents |= {"format": FORMAT, "rankings": ranked}
     with zipfile.ZipFile(zipped, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(FILE, json.dumps(contents, default=lambda moment: moment.isoformat()))
     return zipped.getvalue()
@@ -203,7 +208,13 @@ def _read_bundle(files: Sequence[NamedFile], study: Study, *, max_bytes: int) ->
     except LanewiseError as error:
         raise StudyError(f"{FILE}, 'assumptions': {error}") from None
     letterhead = contents.letterhead.read(FILE) if contents.letterhead else Letterhead()
-    return Bundle(restored, list(map(_read_areas, contents.area_sets)), drawn, assumed, letterhead)
+    for ranking in contents.rankings:
+        if not ranking.is_sound():
+            raise StudyError(
+                f"{FILE}: the ranking of '{ranking.listing.file}' is damaged. Export it again."
+            )
+    area_sets = list(map(_read_areas, contents.area_sets))
+    return Bundle(restored, area_sets, drawn, assumed, letterhead, contents.rankings)
 
 
 def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
@@ -228,6 +239,12 @@ def _store_bundle(session: Session, study: StudyRecord, bundle: Bundle) -> None:
         areas.store_areas(session, study.id, area_set)
     drawn = {job.created_at for job in curves.list_curves(session, study.id)}
     session.add_all(_make_job(study, *c) for c in bundle.curves if c[0].created_at not in drawn)
+    ranked = {job.created_at for job in list_rankings(session, study.id)}
+    session.add_all(
+        ranking.make_job(study.id, EARLIER if ranking.study_changed else study.version)
+        for ranking in bundle.rankings
+        if ranking.created_at not in ranked
+    )
     session.commit()
 
 

@@ -95,7 +95,7 @@ def read_report(
     "/bundle", response_class=Response, responses={200: {"content": {"application/zip": {}}}}
 )
 def download_bundle(study: StudyDep, session: SessionDep) -> Response:
-    """The study with its scenarios, areas and curves, as one zip that POST /studies loads."""
+    """The study with its scenarios, areas, curves and rankings, as a zip for POST /studies."""
     return send_file(write_bundle(session, study), study.name, ".zip", "application/zip")
 
 

@@ -22,8 +22,8 @@ from lanewise_backend.api.turns import IN_TURN, LONG_IN_TURN
 from lanewise_backend.errors import ConflictError, NotFoundError
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Job, Json, StudyRecord
+from lanewise_backend.work.converting import RANKING
 
-KIND = "ranking"
 FormatName = Literal["xlsx", "csv", "geojson"]
 ANY_FORMAT: dict[str, Any] = {FORMATS[suffix[1:]].media_type: {} for suffix in WRITERS}
 
@@ -33,7 +33,9 @@ router = APIRouter(prefix="/studies/{study_id}/rankings", tags=["rankings"])
 @router.get("")
 def list_rankings(study: StudyDep, session: SessionDep) -> list[RankingSummaryOut]:
     """Newest first."""
-    query = select(Job).where(Job.study_id == study.id, Job.kind == KIND).options(defer(Job.best))
+    query = (
+        select(Job).where(Job.study_id == study.id, Job.kind == RANKING).options(defer(Job.best))
+    )
     jobs = session.scalars(query.order_by(Job.created_at.desc()))
     return [RankingSummaryOut.model_validate(_summarise(job, study)) for job in jobs]
 
@@ -62,7 +64,7 @@ def create_ranking(
         "options": asdict(RankOptions(seconds=seconds)),
         "listing": asdict(listing),
     }
-    return _describe(queue.add(KIND, arguments, study=study), study)
+    return _describe(queue.add(RANKING, arguments, study=study), study)
 
 
 @router.get("/{ranking_id}")
@@ -105,7 +107,7 @@ def _read_settings(text: str) -> Json:
 
 def _get_job(session: Session, study: StudyRecord, ranking_id: str) -> Job:
     job = session.get(Job, ranking_id)
-    if job is None or job.study_id != study.id or job.kind != KIND:
+    if job is None or job.study_id != study.id or job.kind != RANKING:
         raise NotFoundError("This study has no such ranking. It may have been deleted.")
     return job
 
