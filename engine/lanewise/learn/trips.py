@@ -38,9 +38,10 @@ class TripFollowers:
     def __init__(self, study: Study, scorer: Scorer, store: Store | None, report: Report) -> None:
         settings, self._network = study.settings, scorer.network
         self._limit = float(settings.minutes)
-        # Settings and group weights reach the trips through the scorer, so its trips are hashed.
-        name = (study.digest, settings.measure, self._limit, settings.max_lts, _hash_trips(scorer))
-        self.cache = StepCache(store, repr((*name, settings.detour) if settings.detour else name))
+        # The tables' digest misses what the settings choose: the places that trips end at, the
+        # rules for junctions, and the weights. Those reach the scorer, so it is hashed too.
+        rules = settings.measure, self._limit, settings.max_lts, settings.detour
+        self.cache = StepCache(store, repr((study.digest, *rules, _hash_scorer(scorer))))
         self._trips = self.cache.fetch(
             ("trips",), Improvable, lambda: _list_improvable(scorer, report)
         )
@@ -83,9 +84,11 @@ class TripFollowers:
         return np.column_stack([start, end, *lengths, np.abs(end - start).prod(axis=1), minutes])
 
 
-def _hash_trips(scorer: Scorer) -> str:
-    sha = hashlib.sha256()
-    for column in scorer.trips:
+def _hash_scorer(scorer: Scorer) -> str:
+    network, sha = scorer.network, hashlib.sha256()
+    arcs = network.tail, network.head, network.minutes, network.project
+    nodes = network.has_signal, network.at_barrier, network.zone_node, network.zone_minutes
+    for column in (*scorer.trips, *arcs, *nodes):
         sha.update(np.asarray(column, float).tobytes())
     return sha.hexdigest()
 
