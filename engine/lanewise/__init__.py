@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from lanewise.lazy import import_lazily
 
 if TYPE_CHECKING:
-    from lanewise.access import Headline, Score, score
+    from lanewise.access import Headline, Score
     from lanewise.analysis.blockers import find_blockers
     from lanewise.analysis.safety import Safety
     from lanewise.analysis.uncertainty.checks import Check
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from lanewise.optimize import METHODS, Area, Progress, Result, plan
     from lanewise.optimize.augmented import LeaderProblem, Sampling, Solution, solve_leader
     from lanewise.proposals.plan_files import load_plan
+    from lanewise.proposals.scoring import score
     from lanewise.rating import correct, flatten
     from lanewise.study import Plan, Rider, Study, load, save
     from lanewise.study.demo import make_demo_town

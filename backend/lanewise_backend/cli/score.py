@@ -12,7 +12,7 @@ import lanewise
 from lanewise.access.scoring import apply_choices
 from lanewise.analysis.blockers import describe_blocker
 from lanewise.proposals.other_riders import score_for_rider
-from lanewise.proposals.plan_files import PlanFile, load_plan
+from lanewise.proposals.plan_files import PlanFile, count_own_costs, load_plan
 from lanewise.proposals.proposal import Proposal
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
@@ -26,6 +26,11 @@ def load_plan_aloud(study: lanewise.Study, path: Path | None) -> PlanFile:
     file = load_plan(study, path) if path else PlanFile(Proposal(), {}, [], anchored=True)
     if not file.anchored:
         output.say(f"{path} {NO_ANCHORS}", file=sys.stderr)
+    if not file.cost_unit and count_own_costs(file.proposal):
+        said = (
+            f"does not say what its edits' costs are in. They count as {study.settings.cost_unit}."
+        )
+        output.say(f"{path} {said}", file=sys.stderr)
     for each in file.unmatched:
         output.say(f"{each['name']} ({each['kind']}): {each['sentence']}", file=sys.stderr)
     return file

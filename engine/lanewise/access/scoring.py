@@ -26,11 +26,8 @@ from lanewise.access.trips import count_own, read_trips
 from lanewise.access.utility import UtilityScorer
 from lanewise.access.utility_routes import read_roads
 from lanewise.errors import StudyError
-from lanewise.options import document_options
-from lanewise.rating.designs import find_other_limit, keep_design
-from lanewise.study import Plan, Rider, Study
+from lanewise.study import Plan, Study
 from lanewise.study.cache import get_street_cache, remember
-from lanewise.study.cells import list_ids
 from lanewise.study.choices import Choices, merge_changes
 from lanewise.study.opportunities import counts_trips
 
@@ -117,41 +114,6 @@ class Score:
         from lanewise import notebook
 
         return notebook.summarise_plan(self)
-
-
-def score(
-    study: Study,
-    projects: Iterable[str] = (),
-    signals: Iterable[str] = (),
-    *,
-    measure: str | None = None,
-    opportunity: str | None = None,
-    rider: str | Rider | None = None,
-    minutes: float | None = None,
-    detour: float | None = None,
-    at_least_one: bool | None = None,
-) -> Score:
-    """Score the plan that builds these projects and puts new signals at these crossings.
-
-    Args:
-        study: The city.
-        projects: Project ids. Default: none, which scores today's streets.
-        signals: Node ids. Default: none.
-        {options}
-
-    Raises:
-        PlanError: If the study has no such project or crossing.
-    """
-    study, plan = (
-        apply_choices(study, Choices.read(locals())),
-        Plan(*map(list_ids, (projects, signals))),
-    )
-    if made_for := find_other_limit(study, plan.projects, None):
-        study = keep_design(study, made_for).study
-    return score_upgrades(study, prepare_scorer(study).network.find_upgrades(plan))
-
-
-document_options(Choices, score)
 
 
 def score_upgrades(study: Study, upgrades: Iterable[int]) -> Score:

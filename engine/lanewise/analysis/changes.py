@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lanewise.access import Headline, score
+from lanewise.access import Headline
 from lanewise.access.headline import PEOPLE
 from lanewise.proposals.anchors.documents import Change
 from lanewise.proposals.anchors.locating import locate_anchors
 from lanewise.proposals.anchors.making import make_anchors
 from lanewise.proposals.anchors.matching import Matcher
+from lanewise.proposals.scoring import score
 from lanewise.rating.corrections.adding import describe_unplaced
 from lanewise.study import Study
 from lanewise.study.street_map import name_project

@@ -10,11 +10,11 @@ from lanewise.access import Score
 from lanewise.analysis.compare import compare_scores
 from lanewise.analysis.residents import count_residents
 from lanewise.errors import PlanError
-from lanewise.notebook.frames import make_proposal
 from lanewise.notebook.maps import plot_comparison
 from lanewise.notebook.summaries import write_card, write_table, write_text
 from lanewise.proposals.other_riders import score_for_rider
 from lanewise.proposals.proposal import Proposal, ProposalScore, list_settings, score_proposal
+from lanewise.proposals.scoring import make_proposal
 from lanewise.study import Plan, Study
 from lanewise.study.cells import list_ids
 from lanewise.study.left_out import read_left_out

@@ -8,14 +8,12 @@ import pandas as pd
 import shapely
 
 from lanewise.access import Score
-from lanewise.access.scoring import score
 from lanewise.errors import LanewiseError, PlanError
 from lanewise.export.dossier import Dossier
 from lanewise.notebook.extra import import_extra
-from lanewise.proposals.proposal import Proposal
+from lanewise.proposals.scoring import make_proposal, score
 from lanewise.rating.hills import has_heights, read_profiles
-from lanewise.study import Plan, Study
-from lanewise.study.cells import list_ids
+from lanewise.study import Study
 from lanewise.study.street_map import draw_zones, map_streets, sum_by_project
 
 if TYPE_CHECKING:
@@ -51,10 +49,6 @@ def get_study(scored: Score) -> Study:
     if scored.study is None:
         raise PlanError("This score has no study. Make it with lanewise.score or lanewise.plan.")
     return scored.study
-
-
-def make_proposal(plan: Plan | Score) -> Proposal:
-    return Proposal(list_ids(plan.projects), list_ids(plan.signals), getattr(plan, "edits", ()))
 
 
 def _check_layer(layer: str, known: Sequence[str]) -> None:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from lanewise.access import Score, prepare_scorer, score
+from lanewise.access import Score, prepare_scorer
 from lanewise.access.headline import PEOPLE, find_change
 from lanewise.notebook import palette
 from lanewise.notebook.canvas import Canvas
 from lanewise.notebook.frames import get_study
+from lanewise.proposals.scoring import score
 from lanewise.study import Plan, Study
 from lanewise.study.street_map import draw_zones, flag_high_stress, map_streets
 from lanewise.words import write_amount

@@ -2,7 +2,7 @@
 
 from lanewise.access import Score
 from lanewise.analysis import rides
-from lanewise.notebook.frames import make_proposal
+from lanewise.proposals.scoring import make_proposal
 from lanewise.study import Plan, Study
 
 

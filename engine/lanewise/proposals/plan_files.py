@@ -1,4 +1,8 @@
-"""Plans as JSON files, which stay on their own streets when their study is imported again."""
+"""Plans as JSON files, which stay on their own streets when their study is imported again.
+
+A file states its `cost_unit`. Projects and drawn lines are priced by whichever study opens it, so
+the unit matters only if an edit has a cost of its own. A study in another unit then refuses it.
+"""
 
 import json
 from dataclasses import asdict, dataclass
@@ -16,7 +20,9 @@ from lanewise.proposals.anchors.documents import (
 from lanewise.proposals.proposal import Proposal, list_settings, read_proposal
 from lanewise.study import Study
 from lanewise.study.choices import SCORING_SETTINGS
+from lanewise.study.money import UNITS
 from lanewise.study.settings import OPTIONAL
+from lanewise.words import write_count
 
 Json = dict[str, Any]
 
@@ -27,18 +33,21 @@ class PlanFile:
 
     `unmatched` gives the `kind`, `name`, `reason`, `sentence` and `geometry` of each part that is
     lost or already done. A file that is not `anchored` has only ids, which are taken on trust.
+    `cost_unit` is that of its edits' own costs, if the file says.
     """
 
     proposal: Proposal
     settings: Json
     unmatched: list[Json]
     anchored: bool
+    cost_unit: str | None = None
 
 
 def write_proposal(study: Study, proposal: Proposal) -> Json:
     """Return the JSON that `load_plan` and the REST API read."""
     plan = asdict(proposal)
-    return {**plan, "settings": list_settings(study), "anchors": write_places(study, plan)}
+    about = {"cost_unit": study.settings.cost_unit, "settings": list_settings(study)}
+    return {**plan, **about, "anchors": write_places(study, plan)}
 
 
 def load_plan(study: Study, path: str | PathLike[str]) -> PlanFile:
@@ -47,20 +56,43 @@ def load_plan(study: Study, path: str | PathLike[str]) -> PlanFile:
     Args:
         study: The city to place the plan in.
         path: The exported file.
+
+    Raises:
+        PlanError: If it is no plan, or its edits have costs in another unit than the study's.
     """
     given, settings = _read_file(path)
+    unit = str(given.get("cost_unit") or "") or None
+    check_cost_unit(study, read_proposal(given), unit, source=str(path))
     if not given.get("anchors"):
-        return PlanFile(read_proposal(given), settings, [], anchored=False)
+        return PlanFile(read_proposal(given), settings, [], anchored=False, cost_unit=unit)
     placed = place_plan(
         study.with_settings(max_lts=settings.get("max_lts")), given, source=str(path)
     )
-    return PlanFile(read_proposal(placed), settings, list_unmatched(placed), anchored=True)
+    return PlanFile(
+        read_proposal(placed), settings, list_unmatched(placed), anchored=True, cost_unit=unit
+    )
 
 
 def load_proposal(path: str | PathLike[str]) -> tuple[Proposal, Json]:
     """Read an exported plan's ids as they are, and its settings. `load_plan` follows its places."""
     given, settings = _read_file(path)
     return read_proposal(given), settings
+
+
+def count_own_costs(proposal: Proposal) -> int:
+    """Count the edits that carry a price. One of 0 is the same in any unit."""
+    return sum(bool(getattr(edit, "cost", None)) for edit in proposal.edits)
+
+
+def check_cost_unit(study: Study, proposal: Proposal, unit: str | None, *, source: str) -> None:
+    """Refuse prices that would be misread, such as a bridge's £2m as 2 million lane-km."""
+    ours, count = study.settings.cost_unit, count_own_costs(proposal)
+    if unit and count and _spell_unit(unit) != _spell_unit(ours):
+        raise PlanError(
+            f"The costs of {write_count(count, 'edit')} in {source} are in {unit}, and this "
+            f"study's are in {ours}. Open it in a study that is in {unit}, or give each edit its "
+            f"'cost' in {ours} and change the plan's 'cost_unit' to {ours}."
+        )
 
 
 def place_plan(study: Study, given: Json, *, source: str) -> Json:
@@ -70,6 +102,11 @@ def place_plan(study: Study, given: Json, *, source: str) -> Json:
         return place_document(study, plan, max_lts=study.settings.max_lts)
     except FAULTS:
         raise PlanError(f"The anchors of {source} are damaged. Export the plan again.") from None
+
+
+def _spell_unit(unit: str) -> str:
+    unit = unit.strip().casefold()
+    return UNITS.get(unit, unit).casefold()
 
 
 def _read_file(path: str | PathLike[str]) -> tuple[Json, Json]:

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from lanewise import PlanError, Study
 from lanewise.proposals.anchors.documents import list_unmatched
 from lanewise.proposals.anchors.matching import DONE
-from lanewise.proposals.plan_files import place_plan
+from lanewise.proposals.plan_files import check_cost_unit, place_plan
 from lanewise.proposals.proposal import Proposal, read_proposal
 from lanewise.words import write_list
 from lanewise_backend.api.schemas.common import (
@@ -83,6 +83,9 @@ class PlanIn(DraftIn):
     anchors: dict[str, Any] | None = Field(
         None, description="From an exported plan, whose ids are then found by their places."
     )
+    cost_unit: Text | None = Field(
+        None, description="Of the edits' own costs. If there are any, it must be the study's."
+    )
     headline: str = Field("", description="Ignored, so that a JSON export can be sent as it is.")
     warnings: list[str] = Field([], description="Ignored too.")
     corridors: list[dict[str, Any]] = Field([], description="Ignored too.")
@@ -90,6 +93,7 @@ class PlanIn(DraftIn):
     def place(self, study: Study) -> dict[str, Any]:
         """Return the plan's lists in this study's ids, with its `anchors` if it has any."""
         given = self.model_dump(include={"projects", "signals", "edits"})
+        check_cost_unit(study, read_proposal(given), self.cost_unit, source="this plan")
         if not self.anchors:
             return given
         return place_plan(study, {**given, "anchors": self.anchors}, source="this plan")
