@@ -190,3 +190,7 @@ export const describeCalmLimit = describeFrom({
 
 export const describeDetour = (times: number) =>
   times ? `${formatNumber(100 * (times - 1))}% longer than the quickest route` : "No limit";
+
+/** With one budget, a plan's signals are crossings of any kind. */
+export const countSignals = (amount: number, { one_budget }: { one_budget: boolean }) =>
+  count(amount, one_budget ? "stand-alone crossing" : "new signal");

@@ -13,6 +13,7 @@ from tests.browser.steps import (
     start_plan,
     visit,
 )
+from tests.browser.stored import call, locate_in_api
 from tests.optimize.test_one_budget import make_town
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.slow]
@@ -39,7 +40,18 @@ def test_a_budget_is_typed_and_read_as_money(page, app, tmp_path, console_errors
     expect(find_region(page, "Result")).to_contain_text("1 stand-alone crossing")
     check_accessibility(page)
 
-    page.goto(f"{page.url.split('?')[0]}/phases")
+    planned = page.url.split("?")[0]
+    signals = call("GET", locate_in_api(page))["result"]["signals"]
+    press(page, "Keep and add more")
+    page.get_by_text("Keep or rule out projects").click()
+    page.get_by_role("heading", name="Kept · 1 stand-alone crossing").scroll_into_view_if_needed()
+    check_accessibility(page)
+    start_plan(page, "£1,200,000")
+    expect(page.get_by_role("heading", name="With this plan")).to_be_visible()
+    again = call("GET", locate_in_api(page))
+    assert again["optimize"]["keep_signals"] == again["result"]["signals"] == signals
+
+    page.goto(f"{planned}/phases")
     page.get_by_label("Number of years").fill("2")
     check_accessibility(page)
     press(page, "Phase the plan")

@@ -36,7 +36,7 @@ def gather_unmatched(scenario: Scenario) -> list[Json]:
     """Return what is lost or done, each place once, with the list that it is `used_in`."""
     lists = {
         "plan": list_unmatched(scenario.result, *PLAN_FIELDS),
-        "keep": list_unmatched(scenario.optimize, "keep"),
+        "keep": list_unmatched(scenario.optimize, "keep", "keep_signals"),
         "avoid": list_unmatched(scenario.optimize, "avoid"),
         "no_regret": list_unmatched(scenario.analyses.get("no_regret")),
     }

@@ -20,7 +20,16 @@ from lanewise.words import is_money
 
 PROVEN = 1e-6  # a bound this close to a plan's score, relatively, proves it the best
 LOOSE_PERCENT = 25
-CONDITIONS = ("keep", "avoid", "lanes_only", "site_cost", "areas", "area_limits", "collision_share")
+CONDITIONS = (
+    "keep",
+    "keep_signals",
+    "avoid",
+    "lanes_only",
+    "site_cost",
+    "areas",
+    "area_limits",
+    "collision_share",
+)
 NOT_FOR_WEIGHTS = (
     "This plan gives extra weight to some groups or to safety, so there is no proof of how close "
     "it comes to the greatest total gain."

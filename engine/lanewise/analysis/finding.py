@@ -167,7 +167,7 @@ def _start_is_an_answer(problem: Problem, start: Score, request: Request) -> boo
     """It must meet the request. A greedy run never hands back the plan that it was given."""
     has_kept = problem.kept <= set(problem.network.find_upgrades(_name_plan(start)))
     has_avoided = not set(start.projects).isdisjoint(request.avoid)
-    has_avoided |= request.lanes_only and bool(start.signals)
+    has_avoided |= request.lanes_only and not set(start.signals) <= set(request.keep_signals)
     return has_kept and not has_avoided and not request.is_greedy
 
 

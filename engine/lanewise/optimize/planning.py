@@ -67,6 +67,7 @@ def plan(
     detour: float | None = None,
     at_least_one: bool | None = None,
     keep: Iterable[str] = (),
+    keep_signals: Iterable[str] = (),
     avoid: Iterable[str] = (),
     site_cost: float | str = 0,
     areas: Sequence[Area] = (),
@@ -158,7 +159,7 @@ def solve(
         seconds=took,
         stopped=stop.stopped,
         bound=max(min(bounds), scored.score) if bounds and not request.is_weighted else None,
-        notes=found.notes + _explain_no_gain(scored, stop),
+        notes=found.notes + request.explain_unused(method) + _explain_no_gain(scored, stop),
         details=found.details,
     )
 

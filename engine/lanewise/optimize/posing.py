@@ -60,6 +60,10 @@ class Limits:
     ] = 0
     lanes_only: Annotated[bool, Option("Buy no stand-alone crossings or signals.")] = False
     keep: Annotated[tuple[str, ...], Option("The ids of projects that must be built.")] = ()
+    keep_signals: Annotated[
+        tuple[str, ...],
+        Option("The ids of crossings (nodes) that must get a new signal or stand-alone crossing."),
+    ] = ()
     avoid: Annotated[tuple[str, ...], Option("The ids of projects to rule out.")] = ()
     site_cost: Annotated[
         float,
@@ -105,7 +109,9 @@ def pose_problem(study: Study, limits: Limits) -> Problem:
     """List the candidates, or raise PlanError with the remedy if the limits cannot be met."""
     scorer = _weigh_groups(study, prepare_scorer(study), limits.group_weights or {})
     network = scorer.network
-    kept = frozenset(network.find_upgrades(Plan(limits.keep)))
+    has_signal = np.append(np.zeros(network.project_count, bool), network.has_signal)
+    asked = network.find_upgrades(Plan(limits.keep, limits.keep_signals))
+    kept = frozenset(upgrade for upgrade in asked if not has_signal[upgrade])
     avoided = frozenset(network.find_upgrades(Plan(limits.avoid)))
     if both := network.name_upgrades(kept & avoided).projects:
         raise PlanError(f"Project {', '.join(both)} is both kept and ruled out. Choose one.")
@@ -141,7 +147,7 @@ def _flag_fitting(problem: Problem) -> np.ndarray:
     cost, signal_cost = problem.usage(upgrades)[:BUDGETS]
     # A project that joins two kept sites saves one, so only a first site is sure to be paid for.
     site = np.where(upgrades < network.project_count, problem.site_cost, problem.least_site_cost)
-    room = problem.budgets[0] - (network.cost[sorted(problem.kept)].sum() + site)
+    room = problem.budgets[0] - (cost[sorted(problem.kept)].sum() + site)
     is_paid_for = (cost <= room) | (upgrades >= network.budgeted_count)
     return is_paid_for & (signal_cost <= problem.budgets[1])
 
@@ -151,11 +157,19 @@ def _write_cost(problem: Problem, amount: float) -> str:
 
 
 def _check_kept(problem: Problem) -> None:
+    if (signals := problem.spend(problem.kept)[1]) > problem.budgets[1]:
+        raise PlanError(
+            f"The kept signals and crossings take {signals:g} of the signal budget, which is "
+            f"{problem.signal_budget:g}. Raise it or keep fewer."
+        )
     if not problem.fits(problem.kept):
+        network = problem.network
+        has_crossings = network.one_budget and network.name_upgrades(problem.kept).signals
+        kept = "projects and crossings" if has_crossings else "projects"
         sites = " with their work sites" if problem.site_cost else ""
         cost = _write_cost(problem, problem.spend(problem.kept)[0])
         raise PlanError(
-            f"The kept projects{sites} cost {cost}, more than the budget of "
+            f"The kept {kept}{sites} cost {cost}, more than the budget of "
             f"{_write_cost(problem, problem.budget)}. Raise the budget or keep fewer projects."
         )
 

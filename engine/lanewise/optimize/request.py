@@ -57,7 +57,7 @@ class Request(Sampling, SearchOptions, Choices, Limits):
                 f"{which} cannot take a share of collisions or a weight for safety. Use an "
                 "ordinary plan, by the method auto, search or greedy."
             )
-        for name in ("keep", "avoid"):  # an iterator of ids could be read only once
+        for name in ("keep", "keep_signals", "avoid"):  # an iterator of ids could be read only once
             object.__setattr__(self, name, list_ids(getattr(self, name)))
 
     @classmethod
@@ -69,6 +69,18 @@ class Request(Sampling, SearchOptions, Choices, Limits):
             if declared.option.is_cost and declared.name in given
         }
         return super().read({**given, **costs})
+
+    def explain_unused(self, method: str) -> tuple[str, ...]:
+        """Say which options had no effect on the method that ran. They are no reason to refuse."""
+        said = []
+        if self.formulation not in (None, "auto") and method != "exact":
+            said.append("The formulation was not used: only the method exact takes one.")
+        has_solver = method == "exact" or (method in SAMPLED_METHODS and self.prove is not False)
+        if self.solver not in (None, "auto") and not has_solver:
+            said.append("The solver was not used: only exact and a sample's proof take one.")
+        if self.bound_seconds and self.is_weighted:
+            said.append("No bound was proven. For one, leave out the weights of groups and safety.")
+        return tuple(said)
 
     @property
     def asks_safety(self) -> bool:

@@ -36,6 +36,8 @@ interface Draft extends Record<TypedField, string>, Record<Rule, string[]> {
   rider: Settings["rider"];
   at_least_one: boolean;
   method: MethodChoice;
+  /** The junctions that must get a signal or a stand-alone crossing. */
+  keep_signals: string[];
   lanes_only: boolean;
   cautious: boolean;
   /** Drawn changes that the plan is built around. */
@@ -46,8 +48,8 @@ interface Draft extends Record<TypedField, string>, Record<Rule, string[]> {
 }
 
 const changes = storeByStudy<Partial<Draft> & Dated>("sessionStorage", "lanewise-draft-1");
-forgetOldIds(changes, ({ keep = [], avoid = [], edits = [], ...rest }) =>
-  keep.length + avoid.length + edits.length ? rest : undefined,
+forgetOldIds(changes, ({ keep = [], keep_signals = [], avoid = [], edits = [], ...rest }) =>
+  keep.length + keep_signals.length + avoid.length + edits.length ? rest : undefined,
 );
 forgetOldSums(changes, (held) => ({
   ...held,
@@ -90,6 +92,7 @@ export function readDraft(study: Study): Draft {
     seed: "0",
     seeds: "1",
     keep: [],
+    keep_signals: [],
     avoid: [],
     edits: [],
     group: "",
@@ -189,6 +192,7 @@ export function copyToDraft(study: Study, { settings, optimize, result }: Scenar
     seed: String(optimize.seed),
     seeds: String(optimize.seeds),
     keep: optimize.keep,
+    keep_signals: optimize.keep_signals,
     avoid: optimize.avoid,
     group,
     weights: Object.entries(weights).map(([name, weight]) => [name, String(weight)]),
@@ -225,6 +229,7 @@ export const buildTerms = (draft: Draft) => ({
   site_cost: sendCost(draft.site_cost),
   seed: Number(draft.seed),
   keep: draft.keep,
+  keep_signals: draft.keep_signals,
   avoid: draft.avoid,
 });
 

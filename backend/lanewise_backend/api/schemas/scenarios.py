@@ -19,6 +19,7 @@ from lanewise_backend.work.anchoring import gather_unmatched
 ANALYSES = ("phases", "no_regret")
 CONDITIONS = (
     "keep",
+    "keep_signals",
     "avoid",
     "site_cost",
     "group_weights",
@@ -129,6 +130,7 @@ class ImproveIn(EffortIn):
     fresh: bool = Field(False, description="Start again without its edits, at the same cost.")
     name: Name | None = None
     keep: Ids | None = Field(None, description="Null: the scenario's own, unless `fresh`.")
+    keep_signals: Ids | None = None
     avoid: Ids | None = None
 
 

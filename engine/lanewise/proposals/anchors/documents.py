@@ -36,7 +36,7 @@ Lists = Sequence[tuple[Path, list[Any]]]
 HOLDS = {
     **dict.fromkeys(("projects", "keep", "avoid", "own", "unfunded"), "project"),
     **dict.fromkeys(("added", "removed", "free_projects"), "project"),
-    **dict.fromkeys(("signals", "added_signals", "removed_signals"), "signal"),
+    **dict.fromkeys(("signals", "keep_signals", "added_signals", "removed_signals"), "signal"),
     "edits": "edit",
 }
 IN_TURN = ("years", "unfunded")  # these lists share out one plan

@@ -63,6 +63,7 @@ function CurveForm({ study }: { study: Study }) {
   };
   const terms = [
     draft.keep.length && count(draft.keep.length, "kept project"),
+    draft.keep_signals.length && count(draft.keep_signals.length, "kept crossing"),
     draft.avoid.length && count(draft.avoid.length, "ruled-out project"),
     draft.edits.length && count(draft.edits.length, "drawn change"),
     sendCost(draft.site_cost) && "the cost of work sites",

@@ -5,22 +5,36 @@ import { applied } from "../../state/shown";
 import { findProjects } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
 import { IconButton } from "../../ui/IconButton";
-import { count, describeCost } from "../../words";
+import { count, countSignals, describeCost } from "../../words";
 import { EditRow } from "../draw/EditRow";
 import { ProjectFinder } from "../ProjectFinder";
 import { ProjectRow } from "../ProjectRow";
 
 /** Projects that the next plan must include or leave alone, and a way to find more. */
 export function Rules({ study }: { study: Study }) {
-  const { keep, avoid, edits } = readDraft(study);
+  const { keep, keep_signals, avoid, edits } = readDraft(study);
+  const kept = keep.length + keep_signals.length;
   const status = [
-    keep.length && `${keep.length} kept`,
+    kept && `${kept} kept`,
     avoid.length && `${avoid.length} ruled out`,
     edits.length && count(edits.length, "change"),
   ].filter(Boolean);
   return (
     <Disclosure title="Keep or rule out projects" status={status.join(", ") || "None"}>
       <Ruled study={study} rule="keep" title="Kept" />
+      {keep_signals.length > 0 && (
+        <div class="row">
+          <h3 class="eyebrow grow">Kept · {countSignals(keep_signals.length, study)}</h3>
+          <button
+            type="button"
+            class="text-button"
+            aria-label="Clear the kept crossings"
+            onClick={() => changeDraft(study, { keep_signals: [] })}
+          >
+            Clear
+          </button>
+        </div>
+      )}
       <Ruled study={study} rule="avoid" title="Ruled out" />
       {edits.length > 0 && (
         <div>

@@ -37,6 +37,7 @@ export function Assumptions({ study, scenario }: ScenarioProps) {
     "Spending limits":
       optimize?.area_limits.length && words.count(optimize.area_limits.length, "area"),
     Kept: optimize?.keep.length && words.count(optimize.keep.length, "project"),
+    "Kept crossings": optimize?.keep_signals.length,
     "Ruled out": optimize?.avoid.length && words.count(optimize.avoid.length, "project"),
     "Cautious plan": optimize?.cautious && "Yes",
     Method: method && describeMethod(method),

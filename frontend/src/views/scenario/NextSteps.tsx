@@ -11,7 +11,7 @@ import { scenarios } from "../../state/store";
 import { toast } from "../../state/toast";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/hooks/useAction";
-import { count, describeCost } from "../../words";
+import { count, countSignals, describeCost } from "../../words";
 import type { ScenarioProps } from "./props";
 
 /** What can be done with a finished scenario. Each leaves the scenario itself as it is. */
@@ -39,9 +39,13 @@ export function NextSteps({ study, scenario }: ScenarioProps) {
     if (!result) return;
     adjust();
     setRule(study, result.projects, "keep");
+    changeDraft(study, { keep_signals: result.signals });
     const signal_budget = study.one_budget ? "" : String(result.signal_cost);
     if (!optimize) changeDraft(study, { budget: "", signal_budget });
-    const kept = `${count(result.projects.length, "project")} kept`;
+    const signals = result.signals.length
+      ? ` and ${countSignals(result.signals.length, study)}`
+      : "";
+    const kept = `${count(result.projects.length, "project")}${signals} kept`;
     toast.value = {
       text: `${kept}. Set a budget above their ${describeCost(result.cost, study)}.`,
     };
@@ -85,7 +89,7 @@ export function NextSteps({ study, scenario }: ScenarioProps) {
           step(
             Pin,
             "Keep and add more",
-            "Keep these projects, and optimize the rest of a larger budget",
+            "Keep all of this plan, and optimize the rest of a larger budget",
             keep,
           )}
         {result && step(PenLine, "Edit on the map", "Add and remove projects by hand", edit)}

@@ -13,7 +13,7 @@ type Unmatched = Scenario["unmatched"][number];
 
 const SHOWN_AT_FIRST = 4;
 const ROLES: Partial<Record<Unmatched["used_in" | "kind"], string>> = {
-  keep: "Kept project",
+  keep: "Kept",
   avoid: "Ruled-out project",
   no_regret: "In other near-best plans",
   path: "New bridge or path",

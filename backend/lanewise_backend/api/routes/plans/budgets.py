@@ -95,7 +95,7 @@ def find_no_regret(
     signal_budget = 0 if has_one_budget(opened) else scored.signal_cost
     options: Json = {"budget": scored.cost, "signal_budget": signal_budget}
     if scenario.optimize:
-        names = {*options, *CONDITIONS} - {"keep", "cautious"}
+        names = {*options, *CONDITIONS} - {"keep", "keep_signals", "cautious"}
         options = {key: value for key, value in scenario.optimize.items() if key in names}
     options |= asked.model_dump(include={"iterations", "seed", "seeds"})
     options["seconds"] = asked.choose_seconds(VARIANT_SECONDS)

@@ -140,8 +140,10 @@ def _describe_search(dossier: Dossier) -> list[str]:
     for key, verb in (("keep", "required"), ("avoid", "ruled out")):
         if asked.get(key):
             said.append(f"The planner {verb} {write_count(len(asked[key]), 'project')}.")
+    if kept := asked.get("keep_signals"):
+        said.append(f"The planner required {write_count(len(kept), 'safe crossing')}.")
     if asked.get("lanes_only"):
-        said.append("The planner ruled out stand-alone crossings.")
+        said.append(f"The planner ruled out {'other ' * bool(kept)}stand-alone crossings.")
     if asked.get("site_cost"):
         said.append(f"Each work site took {write_budget(asked['site_cost'], unit)} of the budget.")
     said += [
