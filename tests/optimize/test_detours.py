@@ -9,14 +9,14 @@ import pytest
 
 import lanewise
 from lanewise.optimize.exact import bound_score, solve_exactly
-from lanewise.optimize.exact.bounding.bound import CutSetBound, bound_by_cut_sets
+from lanewise.optimize.exact.bounding.bound import bound_by_cut_sets
 from lanewise.optimize.exact.demand import Demand
 from lanewise.optimize.exact.enumeration.listing import list_sets
-from lanewise.optimize.exact.limits import read_plan
 from lanewise.optimize.posing import Limits, pose_problem
 from lanewise.optimize.search.routes import Router
 from lanewise.optimize.stopping import StoppingCriterion
 from tests.learn.conftest import learn_briefly, store  # noqa: F401
+from tests.optimize.exact.bounding.test_bound import stop_after
 from tests.reference import (
     LOCATION_MEASURES,
     list_affordable,
@@ -62,11 +62,8 @@ def test_every_formulation_proves_it(seed, formulation):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_bounds_hold_for_every_plan(seed):
-    (problem, best), rng = pose(seed), np.random.default_rng(seed)
-    base, slopes = CutSetBound(Demand(problem), StoppingCriterion()).make_pass()
-    for plan in rng.random((30, len(problem.candidates))) < 0.5:
-        gain = problem.score(read_plan(problem, plan)) - problem.score(())
-        assert gain <= base + plan @ slopes + 1e-6
+    problem, best = pose(seed)
+    assert bound_by_cut_sets(problem, stop_after(30)) >= best - 1e-9
     assert bound_score(problem, StoppingCriterion()) == pytest.approx(best)
 
 

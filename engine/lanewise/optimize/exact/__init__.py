@@ -26,8 +26,8 @@ Sizes are foreseen from the first few origins, so a refusal takes seconds. The l
 trips that a plan can change; for `branch`, 40 million projects in all upgrade sets together, or one
 for each 400 bytes of memory; for `routes`, 3 million; and for `flows` and `benders`, 20,000 trips
 and 2 million flow variables. If a model would take over 30% of the time to build, the search's plan
-is returned with the bound for large studies. In that bound, if time is short, the lightest trips
-are counted as if every project were built.
+is returned with the bound for large studies. In that bound, if time is short, trips that have no
+cut yet, mostly the lightest, are counted as if every project were built.
 """
 
 from lanewise.optimize.exact.outcome import Extension, NoPlanError, Solved, TooLargeError

@@ -1,37 +1,39 @@
-"""An upper bound on any plan's score, for studies of any size.
+"""An upper bound on any plan's score, for studies of any size, by branch and cut.
 
-Each trip's cut set (see `cut_sets.py`) gives one inequality. Their sum, gain <= base + slopes @ x,
-holds for every plan x, and its maximum within the limits is the bound. To keep that low, a
-fractional plan moves towards the columns with steep slopes, so that later cut sets avoid them.
+Each round finds more cuts at the relaxation's fractional plan (`separation.py`), and meanwhile
+weights those that are known (`dual.py`). A trip with no cut yet counts as if everything were built,
+so there is a bound at any moment. When it stops falling, the plans are split into those with some
+column and those without. The part with the highest bound gets the work, and all share the cuts.
 """
 
+from concurrent.futures import Executor
 from contextlib import suppress
-from itertools import count
+from time import thread_time
 
 import numpy as np
-from scipy.optimize import linprog
 
-from lanewise.access.network import group_items
 from lanewise.access.utility import UtilityScorer
-from lanewise.compiled import count_threads, map_threads
+from lanewise.compiled import count_threads, start_threads
 from lanewise.optimize.exact.bounding.contraction import contract_graph
-from lanewise.optimize.exact.bounding.cut_sets import TRIP, sum_cut_sets
+from lanewise.optimize.exact.bounding.cut_sets import TRIP, Guide
+from lanewise.optimize.exact.bounding.dual import Relaxation
+from lanewise.optimize.exact.bounding.pool import CutPool
+from lanewise.optimize.exact.bounding.separation import Separator
 from lanewise.optimize.exact.demand import Demand, OutOfTimeError
+from lanewise.optimize.exact.graph import find_capacities
 from lanewise.optimize.exact.limits import Limits, relax_sites
 from lanewise.optimize.problem import Problem
 from lanewise.optimize.stopping import StoppingCriterion
 
-MIN_BUILT = 0.02  # a column that is built less than this counts as unbuilt
-MIN_SHARE = 0.01  # of an even split of the budget: from any less a column recovers too slowly
-TASKS_PER_STEP = 32
-MIN_TASKS = 10_000  # no task holds more than 1 / MIN_TASKS of the possible gain
-TRIPS_PER_TASK = 48
-TRIAL_TRIPS_PER_TASK = 4
-TRIAL_STEPS = 400
-TRIAL_SHARE = 0.15  # of the time, for the warm start
-MAX_STEP = 0.2
-STEP_SUM = 8.0  # the step sizes of one pass add up to this
-MAX_PASSES = 8
+MIN_BUILT = 0.03  # a column that is built less than this counts as unbuilt
+CAPACITY = 0.95  # of what is built: under 1, so that a column built in full can be in a cut set
+MASTER_SHARE = 0.2  # of the processor's time
+MAX_PASSES = 20  # of the master problem in a round
+ROUNDS_PER_SWEEP = 100  # a round visits one in this many bundles
+MAX_PARTS = 200
+MIN_ROUNDS = 20  # before a part can be said to have stalled
+SPLIT_BELOW = 0.005  # the relative fall in a part's bound over the last third of its rounds
+END_BELOW = 1e-5  # the same, for a part that cannot be split
 MARGIN = 1e-7  # relative, for rounding
 
 
@@ -48,154 +50,90 @@ def bound_by_cut_sets(problem: Problem, stop: StoppingCriterion) -> float:
     today, bound = problem.score(problem.kept), bound_by_everything(problem)
     with suppress(OutOfTimeError):
         if bound > today and not isinstance(problem.scorer, UtilityScorer):
-            gain = CutSetBound(Demand(problem), stop).run()
+            separator = list_trips(Demand(problem), stop)
+            gain = BranchAndCut(separator, relax_sites(problem), stop).run() if separator else 0
             bound = min(bound, today + gain * (1 + MARGIN))
     return bound
 
 
-class CutSetBound:
-    """The trips that a plan can improve, in tasks, and a fractional plan to guide the cuts."""
+def list_trips(demand: Demand, stop: StoppingCriterion) -> Separator | None:
+    """Return the trips that a plan can improve, with no cuts yet, or None if there are none."""
+    network, parts = demand.problem.network, []
+    graph, number = contract_graph(demand.graph, network.zone_node, network.places)
+    for found, _ in demand.scan(stop, demand.find_improvable):
+        part = np.empty(len(found.row), TRIP)
+        for field in ("access", "today", "best", "deadline"):
+            part[field] = getattr(found, field)
+        part["source"], part["target"] = number[found.source], number[found.target]
+        part["most"] = found.weight * (found.best - found.today)
+        parts.append(part[part["most"] > 0])
+        stop.report("Listing the trips that a plan can change")
+    trips, columns = np.concatenate(parts), len(demand.problem.candidates)
+    return Separator(graph, demand.decay, CutPool(trips, columns)) if len(trips) else None
 
-    def __init__(self, demand: Demand, stop: StoppingCriterion) -> None:
-        self.stop, self.decay, self.rng = stop, demand.decay, np.random.default_rng(0)
-        self.limits, network = relax_sites(demand.problem), demand.problem.network
-        self.plan = _FractionalPlan(self.limits)
-        self.graph, number = contract_graph(demand.graph, network.zone_node, network.places)
-        parts = []
-        for found, _ in demand.scan(stop, demand.find_improvable):
-            part = np.empty(len(found.row), TRIP)
-            for field in ("weight", "access", "today", "deadline"):
-                part[field] = getattr(found, field)
-            part["source"], part["target"] = number[found.source], number[found.target]
-            part["most"] = found.weight * (found.best - found.today)
-            parts.append(part)
-            stop.report("Listing the trips that a plan can change")
-        trips = np.concatenate(parts)
-        self.trips = trips[np.lexsort((self.rng.random(len(trips)), trips["target"]))]
-        self.total = self.trips["most"].sum()
 
-        # A task is some trips to one target: few if they weigh much, so that steps stay even.
-        by_target = group_items(self.trips["target"], np.arange(len(trips)), len(self.graph.signal))
-        load = np.maximum(self.trips["most"] * MIN_TASKS / self.total, 1 / TRIPS_PER_TASK)
-        breaks = np.flatnonzero(np.diff(np.floor(np.cumsum(load)))) + 1
-        self.start, self.target_start = np.union1d(by_target.start, breaks), by_target.start
-        self.most = np.add.reduceat(self.trips["most"], self.start[:-1]) if len(trips) else load
-        self.seconds = self.trips_done = 0.0  # to estimate the pace
+class BranchAndCut:
+    """`parts` are relaxations that between them hold every plan."""
+
+    def __init__(self, separator: Separator, limits: Limits, stop: StoppingCriterion) -> None:
+        self.separator, self.pool, self.stop = separator, separator.pool, stop
+        self.parts = [Relaxation(self.pool, limits)]
+        self._rng = np.random.default_rng(0)
+        self._passes = 1  # of the master problem in a round
 
     def run(self) -> float:
         """Return the bound on the gain."""
-        if not len(self.trips):
-            return 0.0
-        with self.stop.paused():  # compile
-            self._cut([self.trips[:1]])
-        self._warm_start(self.stop.share(TRIAL_SHARE * self.stop.remaining))
-        cuts = [self.make_pass()]
-        while len(cuts) < MAX_PASSES and self._count_affordable() > len(self.trips) / 2:
-            cuts.append(self.make_pass())
-        return _maximise(cuts, self.limits)
-
-    def _warm_start(self, stop: StoppingCriterion) -> None:
-        """Move the fractional plan on samples of trips. These steps yield no valid inequality."""
-        steps = min(TRIAL_STEPS, len(self.most))
-        for step in range(steps):
-            if stop.expired():
-                return
-            tasks = self.rng.choice(len(self.most), TASKS_PER_STEP, p=self.most / self.total)
-            target = self.trips["target"][self.start[tasks], None]
-            ends = self.target_start[target], self.target_start[target + 1]
-            drawn = self.trips[self.rng.integers(*ends, (len(tasks), TRIAL_TRIPS_PER_TASK))]
-            drawn["weight"] /= drawn["most"].sum(axis=1, keepdims=True)
-            left = 1 - max(step / steps, stop.seconds / stop.limit)
-            self.plan.step(self._cut(list(drawn))[1], MAX_STEP * (0.05 + max(left, 0)))
-
-    def make_pass(self) -> tuple[float, np.ndarray]:
-        """Return `base` and `slopes` over all trips. Short of time, the lightest count in full."""
-        sizes, base, slopes = np.diff(self.start), 0.0, np.zeros(len(self.plan.built))
-        heaviest, waiting = np.argsort(-self.most / sizes), np.ones(len(sizes), bool)
-        order, wanted, skipped = iter(self.rng.permutation(len(sizes)).tolist()), waiting, 0.0
-        for step in count():
-            if step % 8 == 0:
-                fits = np.cumsum((sizes * waiting)[heaviest]) <= self._count_affordable()
-                wanted = np.zeros(len(sizes), bool)
-                wanted[heaviest[fits]] = True
-            tasks = []
-            for task in order:
-                waiting[task] = False
-                if wanted[task] and not self.stop.expired():
-                    tasks.append(task)
-                else:
-                    skipped += self.most[task]
-                if len(tasks) == TASKS_PER_STEP:
+        with start_threads(count_threads()) as threads:
+            with self.stop.paused():  # compile
+                self._make_round(self.parts[0], threads, 1)
+            size = max(2 * count_threads(), len(self.pool.target) // ROUNDS_PER_SWEEP)
+            while not self.stop.expired():
+                part = max(self.parts, key=lambda part: part.bound)
+                may_split = len(self.parts) < MAX_PARTS and _has_stalled(part.history, SPLIT_BELOW)
+                if may_split and (halves := part.split()):
+                    self.parts = [other for other in self.parts if other is not part] + halves
+                elif part.bound <= MARGIN * part.total or _has_stalled(part.history, END_BELOW):
                     break
-            if not tasks:
-                break
-            found = self._cut([self.trips[self.start[t] : self.start[t + 1]] for t in tasks])
-            base, slopes = base + found[0], slopes + found[1]
-            weight = self.most[tasks].sum()
-            self.plan.step(
-                found[1] / weight * len(tasks), min(STEP_SUM * weight / self.total, MAX_STEP / 4)
-            )
-        return base + skipped, slopes
+                else:
+                    self._make_round(part, threads, size)
+                self.stop.report("Bounding the best possible score")
+        return max(0.0, *(part.bound for part in self.parts))
 
-    def _count_affordable(self) -> float:
-        """Estimate how many more trips there is time for."""
-        return self.stop.remaining * self.trips_done / self.seconds if self.seconds else np.inf
+    def _make_round(self, part: Relaxation, threads: Executor, size: int) -> None:
+        """Find cuts for `size` bundles of trips, beside some passes of the master problem."""
+        pool, guide = self.pool, self._make_guide(part)
+        bundles = self.separator.rank_bundles()[:size]
 
-    def _cut(self, tasks: list[np.ndarray]) -> tuple[float, np.ndarray]:
-        built, began, threads = self.plan.built, self.stop.seconds, count_threads()
-        order = np.argsort(-built).astype(np.int32)
-        unbuilt = order[built[order] < MIN_BUILT]
+        def improve() -> float:
+            began = thread_time()
+            for _ in range(self._passes):
+                part.improve(pool, self._rng)
+            return thread_time() - began
 
-        def sum_share(share: list[np.ndarray]) -> tuple[float, np.ndarray]:
-            start = np.cumsum([0, *map(len, share)])
-            trips = np.concatenate(share)
-            return sum_cut_sets(self.graph, self.decay, built, unbuilt, start, trips)
+        def separate(block: int) -> float:
+            began = thread_time()
+            self.separator.visit(bundles[pool.block[bundles] == block], guide)
+            return thread_time() - began
 
-        tasks = sorted(tasks, key=len)
-        shares = [tasks[at::threads] for at in range(min(threads, len(tasks)))]
-        found = map_threads(sum_share, shares)
-        # The latest steps count most: trials are slower than passes, and other work comes and goes.
-        self.seconds = 0.97 * self.seconds + self.stop.seconds - began
-        self.trips_done = 0.97 * self.trips_done + sum(map(len, tasks))
-        self.stop.report("Bounding the best possible score")
-        return sum(base for base, _ in found), np.sum([slopes for _, slopes in found], axis=0)
+        master = threads.submit(improve)
+        separating = sum(threads.map(separate, np.unique(pool.block[bundles])))
+        more = master.result() < MASTER_SHARE * (master.result() + separating)
+        self._passes = min(max(self._passes + (1 if more else -1), 1), MAX_PASSES)
+        pool.round += 1
+        part.history.append(part.bound)
 
-
-class _FractionalPlan:
-    """Mirror ascent within the two budgets. It only guides, so it may ignore the other limits."""
-
-    def __init__(self, limits: Limits) -> None:
-        self.built = np.ones(limits.matrix.shape[1])
-        self._budgets = [
-            (np.flatnonzero(costs), costs[costs > 0], max(room, 1e-9))
-            for costs, room in zip(limits.matrix[:2], limits.room, strict=False)
-            if costs.sum() > room
-        ]
-        self._rates = np.zeros(len(self._budgets))  # running estimates of the budgets' duals
-        self.step(np.zeros(len(self.built)), 0)
-
-    def step(self, slopes: np.ndarray, step_size: float) -> None:
-        for row, (columns, costs, room) in enumerate(self._budgets):
-            rate = slopes[columns] @ self.built[columns] / room
-            self._rates[row] += (rate - self._rates[row]) * (0.05 if self._rates[row] else 1)
-            push = step_size * slopes[columns] / costs / (self._rates[row] or 1)
-            built = self.built[columns] * np.exp(np.minimum(push, 2))
-            for _ in range(5):
-                built = np.minimum(built * (room / (costs @ np.minimum(built, 1))), 1)
-            self.built[columns] = np.maximum(built, MIN_SHARE * room / costs.sum())
+    def _make_guide(self, part: Relaxation) -> Guide:
+        built = part.mean_built
+        capacity = np.where(built < MIN_BUILT, 0, CAPACITY * built)
+        is_open = find_capacities(self.separator.graph, capacity)[0] > 0
+        # A column whose slope is near its price is kept out of cut sets, lest it pass it.
+        load = np.minimum(part.load, 2) * self._rng.uniform(0.8, 1.2, len(built))
+        wanted = np.where(part.upper > 0, built / MIN_BUILT + load, -1)
+        unbuilt = np.flatnonzero(capacity == 0)
+        return Guide(built, capacity, is_open, unbuilt[np.argsort(-wanted[unbuilt])], MIN_BUILT)
 
 
-def _maximise(cuts: list[tuple[float, np.ndarray]], limits: Limits) -> float:
-    """Maximise gain, subject to gain <= base + slopes @ x for each cut, and to the limits."""
-    base, slopes = (np.array(part) for part in zip(*cuts, strict=True))
-    scale = max(base.max(), slopes.max(initial=0), 1e-300)
-    rows = np.block(
-        [
-            [np.ones((len(cuts), 1)), -slopes / scale],
-            [np.zeros((len(limits.room), 1)), limits.matrix],
-        ]
-    )
-    objective = np.append(-1, np.zeros(slopes.shape[1]))
-    bounds = [(None, None)] + [(0, 1)] * slopes.shape[1]
-    solved = linprog(objective, rows, np.append(base / scale, limits.room), bounds=bounds)
-    return -solved.fun * scale if solved.success else np.inf
+def _has_stalled(history: list[float], fall: float) -> bool:
+    if len(history) <= MIN_ROUNDS:
+        return False
+    return history[-max(len(history) // 3, MIN_ROUNDS // 2)] - history[-1] <= fall * history[-1]

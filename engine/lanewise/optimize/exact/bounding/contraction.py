@@ -37,9 +37,10 @@ def contract_graph(
                     del out[tail][node, needs]
                 for head, needs in out[node]:
                     del into[head][node, needs]
-                left[node] = False
+                left[node], out[node], into[node] = False, {}, {}
                 for shortcut in shortcuts:
                     link(*shortcut)
+        _drop_dominated(out, into, plain)
 
     nodes = np.flatnonzero(left)
     nodes = nodes[np.lexsort((places[nodes, 1], np.floor(places[nodes, 0])))]
@@ -93,3 +94,23 @@ def _list_shortcuts(
                 shortcuts.append((tail, head, max(first, second), before + after))
                 added += (head, max(first, second)) not in out[tail]
     return shortcuts if added <= len(into) + len(out[node]) + extra else None
+
+
+def _drop_dominated(out: list[Arcs], into: list[Arcs], plain: np.ndarray) -> None:
+    """Remove each arc that two others can replace, if they are as quick and need nothing more."""
+    is_plain = plain.tolist()
+    for tail, arcs in enumerate(out):
+        for (head, needs), minutes in list(arcs.items()):
+            arriving, allowed = into[head], (needs, NONE)
+            dominated = needs != NONE and arcs.get((head, NONE), np.inf) <= minutes
+            for (middle, first), before in arcs.items():
+                if before < minutes and first in allowed and is_plain[middle]:
+                    rest = minutes - before
+                    if (
+                        arriving.get((middle, needs), np.inf) <= rest
+                        or arriving.get((middle, NONE), np.inf) <= rest
+                    ):
+                        dominated = True
+                        break
+            if dominated:
+                del arcs[head, needs], arriving[tail, needs]
