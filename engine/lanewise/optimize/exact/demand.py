@@ -44,6 +44,7 @@ class Demand:
 
     def __init__(self, problem: Problem, *, keep_zeros: bool = False) -> None:
         self.problem, self.graph, self._keep_zeros = problem, build_graph(problem), keep_zeros
+        self.must_probe = True  # whether a scan reads the first origins however long they take
         self._trips = trips = problem.scorer.trips
         # Shuffled, so that the first few are a fair sample of the whole.
         self.origins = np.random.default_rng(0).permutation(list_ends(trips)[0])
@@ -116,8 +117,9 @@ class Demand:
         began = stop.seconds
         for done, origin in enumerate(self.origins.tolist(), 1):
             # A refusal is more use than a plan with no proof, so the probe ignores the clock.
-            needed = (stop.seconds - began) * (len(self.origins) - done) / done
-            if done > ORIGINS_PROBED and (stop.expired() or needed > TIME_MARGIN * stop.remaining):
+            needed = (stop.seconds - began) * (len(self.origins) - done) / max(done, ORIGINS_PROBED)
+            is_timed = done > ORIGINS_PROBED or not self.must_probe
+            if is_timed and (stop.expired() or needed > TIME_MARGIN * stop.remaining):
                 raise OutOfTimeError
             foreseen = len(self.origins) / max(done, ORIGINS_PROBED) / SIZE_MARGIN
             yield read(origin), max(1.0, foreseen)

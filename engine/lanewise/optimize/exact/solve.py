@@ -80,7 +80,9 @@ def bound_score(problem: Problem, stop: StoppingCriterion, start: Upgrades | Non
         areas = (*problem.areas[:-1], replace(problem.areas[-1], coverage=None))
         problem = replace(problem, areas=areas)
     with suppress(TooLargeError, OutOfTimeError, NoPlanError):
-        listing = list_sets(_get_ready(problem, stop), stop.share(BUILDING_SHARE * stop.remaining))
+        demand = _get_ready(problem, stop)
+        demand.must_probe = False  # no refusal is wanted, and the time is better spent on cuts
+        listing = list_sets(demand, stop.share(BUILDING_SHARE * stop.remaining))
         start = start or _search_briefly(problem, stop, SearchOptions())
         return solve_by_branching(problem, listing, stop, start).bound
     return bound_by_cut_sets(problem, stop)
