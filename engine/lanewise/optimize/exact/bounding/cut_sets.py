@@ -5,7 +5,7 @@ at most base + slopes @ x, with slopes of 0 outside the set. A fractional plan g
 towards a set that it builds little of. The cut holds for every plan, whatever guided it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from lanewise.compiled import kernel, step
 from lanewise.optimize.exact.graph import NONE, CandidateGraph
 
 QUEUED, CHANGED, STOPPED, FINISHING = range(4)  # places in `Search.sizes`
+_as_int: Any = np.int64  # in a kernel, `int` keeps a narrower type
 # As in `ImprovableTrips`. `most` is the weighted gain with every candidate built.
 TRIP = np.dtype(
     [("source", np.int32), ("target", np.int32)]
@@ -103,9 +104,9 @@ def _find_stoppers(graph: CandidateGraph, search: Search, arc: int) -> tuple[int
     """Return closed columns of which an arc needs one. Both are NONE if it is open."""
     project, tail = graph.project[arc], graph.tail[arc]
     if project != NONE and search.closed[project]:
-        return np.int64(project), NONE
+        return _as_int(project), NONE
     if _is_blocked(graph, search, tail):
-        return np.int64(_find_blocker(graph, search, tail)[1]), np.int64(graph.signal[tail])
+        return _as_int(_find_blocker(graph, search, tail)[1]), _as_int(graph.signal[tail])
     return NONE, NONE
 
 
@@ -168,7 +169,7 @@ def _resume(graph: CandidateGraph, search: Search, onward: np.ndarray, deadline:
         for arc in range(np.uint32(graph.out_start[node]), np.uint32(graph.out_start[node + 1])):
             head, there = np.uint32(graph.head[arc]), here + graph.minutes[arc]
             if (there + onward[head] < deadline) & (there < minutes[head] - 1e-12):
-                _follow(graph, search, onward, np.int64(arc), there)
+                _follow(graph, search, onward, _as_int(arc), there)
     return NONE
 
 
