@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 import zipfile
 
+import numpy as np
 import pyogrio
 import pytest
 
@@ -63,15 +64,13 @@ def list_parts(file):
     return [(each["layer_name"], each["features"], each["capabilities"]) for each in layers]
 
 
-@pytest.mark.parametrize(
-    ("suffix", "limits"),
-    [(".gpkg", range(90_000, 170_000, 8192)), (".zip", range(500, 6000, 700))],
-)
-def test_a_gis_file_is_never_cut_short_in_silence(tmp_path, suffix, limits):
+@pytest.mark.parametrize(("suffix", "least"), [(".gpkg", 0.55), (".zip", 0.03)])
+def test_a_gis_file_is_never_cut_short_in_silence(tmp_path, suffix, least):
     village, plan, file = make_village(), lanewise.Plan(("P", "Q")), tmp_path / f"plan{suffix}"
     export_plan(village, plan, file)
     whole, refused = list_parts(file), 0
-    for limit in limits:
+    limits = np.geomspace(least, 1.2, 9) * file.stat().st_size
+    for limit in map(int, limits):
         try:
             with limit_file_size(limit):
                 export_plan(village, plan, file)

@@ -1,5 +1,6 @@
 """Correcting the village on the map, and following its adopted plan."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import correcting
@@ -20,6 +21,7 @@ def expect_today(page, jobs):
     expect(find_region(page, "Today").locator(".big")).to_have_text(jobs)
 
 
+@pytest.mark.slow
 def test_a_street_a_junction_and_an_area_are_corrected_and_undone(page, study, tmp_path):
     calm = {"Stress rating": "2: most adults"}
     correcting.correct_a_street(page, *locate("shops", "bend"), calm, note="<b>Seen</b>")

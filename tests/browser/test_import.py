@@ -109,6 +109,7 @@ def test_a_table_asks_what_the_road_classes_mean(page, app, tmp_path):
 
 
 @pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+@pytest.mark.slow
 def test_a_place_and_then_a_rectangle(page, server, mock_service):  # noqa: F811
     server.env.update(mock_service.env)
     server.start()

@@ -1,10 +1,12 @@
 import shutil
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import choose_files, expect_plan, start_plan, wait_for_map
 
 
+@pytest.mark.slow
 def test_a_plan_made_in_the_page_is_there_after_a_restart(page, server, village):
     server.start()
     page.goto(server.url)

@@ -12,6 +12,7 @@ def list_options(field):
     return field.locator("option").evaluate_all("options => options.map((one) => one.value)")
 
 
+@pytest.mark.slow
 def test_a_sampled_model_is_set_up_run_and_explained(page, app):
     open_demo_town(page, app)
     page.get_by_text("Advanced settings").click()

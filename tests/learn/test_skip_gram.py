@@ -26,6 +26,7 @@ def test_nodes_of_one_ring_get_near_vectors_and_the_same_each_time(monkeypatch):
     assert (vectors == skip_gram.train_vectors(batches.astype(np.int32), 10, 60, 16)).all()
 
 
+@pytest.mark.slow
 def test_its_features_predict_unseen_plans_as_well_as_gensims(grid, monkeypatch):
     pytest.importorskip("gensim")
     learner = Learner(open_trips(grid), simulations=256)

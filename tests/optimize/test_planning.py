@@ -177,6 +177,7 @@ def test_an_impossible_request_is_explained(options, message):
         lanewise.plan(make_random_study(3), **options)
 
 
+@pytest.mark.slow
 def test_auto_moves_to_a_sample_when_all_trips_do_not_fit(town, monkeypatch):
     plain = lanewise.plan(town, 6, method="greedy")
     whole = Draft(pose_problem(town, Limits(budget=6))).table._matrix.cells.nbytes

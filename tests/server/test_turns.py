@@ -115,6 +115,7 @@ def test_all_links_together_leave_turns_for_the_staff(office, city, held):
     wait_for(lambda: held.inside == [None, None, "owner"])
 
 
+@pytest.mark.slow
 def test_the_background_answers_as_the_api_does_and_is_started_again(office, city, monkeypatch):
     plan, path = {"projects": ["P", "Q"]}, city.path
     saved = create(city.owner, f"{path}/scenarios", json={"name": "Émile's", **plan})["id"]

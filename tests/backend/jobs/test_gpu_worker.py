@@ -55,6 +55,7 @@ def test_only_a_gpu_that_computes_is_used(monkeypatch, request, caplog, name, qu
 
 
 @pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+@pytest.mark.slow
 def test_a_worker_that_loses_its_gpu_leaves_and_comes_back_without(
     deployment, client, sessions, tmp_path
 ):
