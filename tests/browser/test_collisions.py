@@ -31,6 +31,7 @@ def test_a_police_file_is_added_planned_for_and_mapped(page, app, tmp_path):
     expect(card).to_contain_text("1 fatal and 3 serious")
     check_accessibility(page)
     press(page, "Update")
+    expect(page.get_by_role("button", name="Done")).to_be_visible()  # the form says the same
     expect(page.get_by_role("dialog")).to_contain_text("4 collisions involving cyclists")
 
     page.goto(study.link)

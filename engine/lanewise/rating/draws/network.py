@@ -7,19 +7,26 @@ import numpy as np
 import pandas as pd
 
 from lanewise.rating.draws.unknowns import Draw, model_unknowns
-from lanewise.rating.facts import Facts, read_rules
+from lanewise.rating.facts import Facts, read_rules, view_cells
 from lanewise.rating.hills import time_way_back
 from lanewise.rating.junctions import list_arms, list_easy_crossings, rate_junctions
 from lanewise.rating.links import rate_links
 from lanewise.rating.network.targets import join_entrances
-from lanewise.rating.network.wiring import NO_PROJECT, WaysBack, Wiring, add_works, wire_plainly
+from lanewise.rating.network.wiring import (
+    NO_PROJECT,
+    STRESSFUL,
+    WaysBack,
+    Wiring,
+    add_works,
+    wire_plainly,
+)
 from lanewise.rating.riders import find_rider
 from lanewise.rating.stress import rate_traffic
 from lanewise.rating.works.contraflows import flag_one_way
 from lanewise.rating.works.ids import CONTRAFLOWS
 from lanewise.rating.works.pricing import add_planned_crossings, find_usual_rate, price_works
 from lanewise.rating.works.priority import Passages, find_passages
-from lanewise.rating.works.treatments import offer_treatments, read_filled_traffic
+from lanewise.rating.works.treatments import Offers, offer_treatments, read_filled_traffic
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.opportunities import list_targets
@@ -126,15 +133,19 @@ class DrawPricer:
         self._place = np.full(len(links), -1)
         self._place[rows] = np.arange(len(rows))
         self._book, self._usual = rater.rules.choose_book(), find_usual_rate(study)
+        # In lane-km every treatment costs the same, so it matters only that one is offered.
+        self._offers = None
+        if not (rater.rules.costs or any(view_cells(self._links["ruled_out"]))):
+            self._offers = self._offer(self._links, np.full(len(rows), STRESSFUL))
 
     def price(self, city: DrawnCity) -> DrawnWorks:
         rater, rows, draw = self._rater, self._rows, city.draw
         links = self._links.assign(speed=draw.speed[rows], volume=draw.volume[rows])
         lts, max_lts, criteria = city.unbuilt_lts[rows], rater.max_lts, rater.criteria
-        is_two_way = rater.is_one_way[rows] | (self._streets.oneway == 0)
-        offers = offer_treatments(
-            self._streets, links, lts, max_lts, is_two_way, self._book, criteria
-        )
+        if self._offers:
+            offers = Offers(*(column[lts[self._offers.rows] > max_lts] for column in self._offers))
+        else:
+            offers = self._offer(links, lts)
         is_reversed = rater.is_contraflow[rows] & (lts <= max_lts)
         due = np.zeros(len(city.lts), bool)
         due[rows] = ((lts > max_lts) | is_reversed) & ~rater.built[rows]
@@ -154,6 +165,13 @@ class DrawPricer:
         cost[rows] = due[rows] * prices.cost * np.where(prices.is_own, 1, draw.link_price[rows])
         np.add.at(cost, passages.link, prices.included * draw.node_price[passages.node])
         return DrawnWorks(due, cost, prices.node_cost * draw.node_price)
+
+    def _offer(self, links: pd.DataFrame, lts: np.ndarray) -> Offers:
+        rater, streets = self._rater, self._streets
+        is_two_way = rater.is_one_way[self._rows] | (streets.oneway == 0)
+        return offer_treatments(
+            streets, links, lts, rater.max_lts, is_two_way, self._book, rater.criteria
+        )
 
 
 @remember(1)
