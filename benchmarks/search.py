@@ -14,7 +14,7 @@ from benchmarks import common
 from benchmarks.common import load_study, print_table
 
 RECORDS = common.ROOT / "benchmarks" / "toronto_plans.csv"
-CHART = common.ROOT / "docs" / "images" / "gain-against-time.png"
+CHART = common.ROOT / "benchmarks" / "gain-against-time.png"
 CITIES = {
     "porto_alegre": ("poa.osm.pbf", "poa_hexgrid.csv"),
     "washington_dc": ("dc.osm.pbf", "blockgroups_pop_jobs.gpkg"),
