@@ -14,12 +14,11 @@ from lanewise.analysis.appraisal.sums import CASES
 from lanewise.analysis.appraisal.wording import tabulate
 from lanewise.analysis.demand import DemandOptions, read_counters
 from lanewise.export.exports import check_export_path, export_plan
-from lanewise.proposals.proposal import Proposal
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags, split_ids
+from lanewise_backend.cli.flags import add_flags
 from lanewise_backend.cli.output import say, say_table, say_wrapped
-from lanewise_backend.cli.score import load_plan_aloud
+from lanewise_backend.cli.score import add_ids, load_plan_aloud
 
 
 @add_flags(DemandOptions, Choices, without=("counters",))
@@ -68,11 +67,7 @@ def appraise(
         check_export_path(out)
     loaded = lanewise.load(study)
     file = load_plan_aloud(loaded, plan)
-    proposal = Proposal(
-        (*file.proposal.projects, *split_ids(projects)),
-        (*file.proposal.signals, *split_ids(signals)),
-        file.proposal.edits,
-    )
+    proposal = add_ids(file.proposal, projects, signals)
     loaded = apply_choices(loaded, Choices.read(given), file.settings)
     found = appraise_plan(loaded, proposal, options)
     if out:

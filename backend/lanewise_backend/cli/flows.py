@@ -15,9 +15,9 @@ from lanewise.export.flows import WRITERS, export_flows, write_geojson
 from lanewise.proposals.proposal import Proposal
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags, split_ids
+from lanewise_backend.cli.flags import add_flags
 from lanewise_backend.cli.output import say, say_table, say_wrapped
-from lanewise_backend.cli.score import load_plan_aloud
+from lanewise_backend.cli.score import add_ids, load_plan_aloud
 
 LISTED = 10
 
@@ -42,11 +42,7 @@ def flows(
         check_path(out, WRITERS)
     loaded = lanewise.load(study)
     file = load_plan_aloud(loaded, plan)
-    proposal = Proposal(
-        (*file.proposal.projects, *split_ids(projects)),
-        (*file.proposal.signals, *split_ids(signals)),
-        file.proposal.edits,
-    )
+    proposal = add_ids(file.proposal, projects, signals)
     loaded = apply_choices(loaded, Choices.read(given), file.settings)
     found = route_flows(loaded, proposal, options)
     if out:

@@ -36,6 +36,15 @@ def load_plan_aloud(study: lanewise.Study, path: Path | None) -> PlanFile:
     return file
 
 
+def add_ids(saved: Proposal, projects: str, signals: str) -> Proposal:
+    """Add what --projects and --signals name to a plan."""
+    return replace(
+        saved,
+        projects=(*saved.projects, *split_ids(projects)),
+        signals=(*saved.signals, *split_ids(signals)),
+    )
+
+
 @add_flags(Choices)
 def score(
     study: Annotated[Path, typer.Argument(help="A study folder.")],
@@ -58,11 +67,7 @@ def score(
     file = load_plan_aloud(loaded, plan)
     saved, settings = file.proposal, file.settings
     loaded = apply_choices(loaded, Choices.read(choices), settings)
-    proposal = replace(
-        saved,
-        projects=(*saved.projects, *split_ids(projects)),
-        signals=(*saved.signals, *split_ids(signals)),
-    )
+    proposal = add_ids(saved, projects, signals)
     scored = score_for_rider(loaded, proposal, settings.get("max_lts"))
     output.print_rider_warning(loaded)
     found, is_own = None, scored.study is loaded

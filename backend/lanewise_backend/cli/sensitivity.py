@@ -1,7 +1,6 @@
 """`lanewise sensitivity`."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from textwrap import wrap
 from time import monotonic
@@ -21,9 +20,9 @@ from lanewise.proposals.proposal import Proposal
 from lanewise.study.choices import Choices
 from lanewise.words import write_amount, write_cost, write_count
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags, split_ids
+from lanewise_backend.cli.flags import add_flags
 from lanewise_backend.cli.output import say, say_table, say_wrapped
-from lanewise_backend.cli.score import load_plan_aloud
+from lanewise_backend.cli.score import add_ids, load_plan_aloud
 
 
 @add_flags(RangeOptions, Choices)
@@ -59,11 +58,7 @@ def sensitivity(
     files = load_plans(loaded, plan or [])
     (name, first), *_ = files.items()
     plans = {key: file.proposal for key, file in files.items()}
-    plans[name] = replace(
-        first.proposal,
-        projects=(*first.proposal.projects, *split_ids(projects)),
-        signals=(*first.proposal.signals, *split_ids(signals)),
-    )
+    plans[name] = add_ids(first.proposal, projects, signals)
     loaded = apply_choices(loaded, Choices.read(given), first.settings)
     made_for = {key: file.settings.get("max_lts") for key, file in files.items()}
     with output.show_progress() as draw:

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from lanewise.access import Score
 from lanewise.access.scoring import apply_choices
 from lanewise.analysis.appraisal import AppraisalOptions, appraise_plan
 from lanewise.analysis.appraisal.options import read_parameters
@@ -19,7 +18,8 @@ from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.notebook.sensitivity import Range
 from lanewise.notebook.summaries import write_card, write_table, write_text
 from lanewise.options import document_options
-from lanewise.proposals.proposal import Proposal, list_settings
+from lanewise.proposals.proposal import Proposal
+from lanewise.proposals.scoring import recall_settings
 from lanewise.study import Rider, Study
 from lanewise.study.choices import Choices
 
@@ -97,10 +97,7 @@ def appraise(
     Raises:
         PlanError: If a parameter is unknown or out of range, or the study lacks a project.
     """
-    choices, made = Choices.read(locals()), plan.study if isinstance(plan, Score) else None
-    saved = {}
-    if made and list_settings(made) != list_settings(study):
-        saved = {"detour": 0, "at_least_one": False} | list_settings(made)
+    choices, saved = Choices.read(locals()), recall_settings(study, plan)
     demand = DemandOptions(
         cycling_share=cycling_share,
         counters=Path(counters) if isinstance(counters, str) else counters,  # type: ignore[arg-type]

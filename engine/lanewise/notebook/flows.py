@@ -4,13 +4,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lanewise.access import Score
 from lanewise.access.scoring import apply_choices
 from lanewise.analysis.demand import DemandOptions, route_flows
 from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.notebook.frames import attach_shapes
 from lanewise.options import document_options
-from lanewise.proposals.proposal import list_settings
+from lanewise.proposals.scoring import recall_settings
 from lanewise.study import Rider, Study
 from lanewise.study.choices import Choices
 
@@ -47,10 +46,7 @@ def flows(
     Raises:
         PlanError: If the study lacks a project, or the counters cannot be fitted.
     """
-    choices, made = Choices.read(locals()), plan.study if isinstance(plan, Score) else None
-    saved = {}
-    if made and list_settings(made) != list_settings(study):
-        saved = {"detour": 0, "at_least_one": False} | list_settings(made)
+    choices, saved = Choices.read(locals()), recall_settings(study, plan)
     counters = Path(counters) if isinstance(counters, str) else counters
     options = DemandOptions(cycling_share=cycling_share, counters=counters, daily_trips=daily_trips)
     found = route_flows(apply_choices(study, choices, saved), read_plan("plan", plan), options)

@@ -15,7 +15,7 @@ from lanewise.export.report.saving import read_divisions, save_report_file
 from lanewise.notebook.appraisal import Appraisal
 from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.progress_bar import show_progress
-from lanewise.proposals.proposal import list_settings
+from lanewise.proposals.scoring import recall_settings
 from lanewise.study import Study
 from lanewise.study.choices import Choices
 
@@ -58,8 +58,7 @@ def save_report(
     """
     if not isinstance(compare or {}, Mapping):
         raise PlanError("Give `compare` as a dict by name, such as {'Ours': projects}.")
-    if (made := _find_study(plan)) and list_settings(made) != list_settings(study):
-        saved = {"detour": 0, "at_least_one": False} | list_settings(made)
+    if saved := recall_settings(study, plan):
         study = apply_choices(study, Choices(), saved)
     result = {key: getattr(plan, key, None) for key in ("method", "bound")}
     options = appraisal.asked[2] if appraisal else AppraisalOptions()

@@ -16,7 +16,7 @@ from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.notebook.summaries import write_card, write_table, write_text
 from lanewise.options import document_options
 from lanewise.progress_bar import show_progress
-from lanewise.proposals.proposal import list_settings
+from lanewise.proposals.scoring import recall_settings
 from lanewise.study import Plan, Rider, Study
 from lanewise.study.choices import Choices
 
@@ -104,9 +104,7 @@ def sensitivity(
     """
     choices, named = Choices.read(locals()), _name_plans(plan)
     made = {n: p.study for n, p in named.items() if isinstance(p, Score) and p.study is not None}
-    saved = {}
-    if (first := made.get(next(iter(named)))) and list_settings(first) != list_settings(study):
-        saved = {"detour": 0, "at_least_one": False} | list_settings(first)
+    saved = recall_settings(study, next(iter(named.values())))
     found = analyse_sensitivity(
         apply_choices(study, choices, saved),
         {name: read_plan(name, each) for name, each in named.items()},

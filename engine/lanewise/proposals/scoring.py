@@ -64,6 +64,14 @@ def make_proposal(plan: Plan | Score) -> Proposal:
     return Proposal(list_ids(plan.projects), list_ids(plan.signals), getattr(plan, "edits", ()))
 
 
+def recall_settings(study: Study, plan: object) -> dict[str, Any]:
+    """Return the settings that a plan was scored with, or none if the study has them already."""
+    made = plan.study if isinstance(plan, Score) else None
+    if made is None or list_settings(made) == list_settings(study):
+        return {}
+    return {**UNSET, **list_settings(made)}
+
+
 def _read_whole(plan: Plan | Score | PlanFile) -> tuple[Proposal, dict[str, Any]]:
     """Return what a plan builds, and the settings that it was scored with, if it knows them."""
     if isinstance(plan, PlanFile):
