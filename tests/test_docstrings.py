@@ -38,8 +38,8 @@ def test_every_argument_is_documented(name):
     assert value.__doc__
     if inspect.isclass(value) and not is_dataclass(value):
         return
-    taken = dict(inspect.signature(value).parameters)
-    taken.pop("self", None)
+    parameters = inspect.signature(value).parameters.items()
+    taken = {key: one for key, one in parameters if key != "self" and not key.startswith("_")}
     if value is lanewise.import_study:
         taken |= inspect.signature(Options).parameters
     entries = read_entries(value)

@@ -31,7 +31,7 @@ def list_anchors(page):
 
 def test_every_link_leads_somewhere():
     docs = ROOT / "docs"
-    for page in [ROOT / "README.md", docs / "tutorial.ipynb", *docs.rglob("*.md")]:
+    for page in [*ROOT.glob("*.md"), docs / "tutorial.ipynb", *docs.rglob("*.md")]:
         for link in set(re.findall(r"\]\((?!http)([^)]+)", page.read_text("utf-8"))):
             file, _, anchor = link.partition("#")
             target = page.parent / file if file else page

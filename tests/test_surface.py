@@ -1,4 +1,7 @@
-"""Everything public, a line each. `python -m tests.test_surface` records additions."""
+"""Everything public, a line each. `python -m tests.test_surface` records additions.
+
+Each release keeps a copy of the list, which that command never touches.
+"""
 
 import inspect
 import re
@@ -32,9 +35,9 @@ def list_python():
                 if taken.default is taken.empty and taken.kind is not taken.VAR_KEYWORD:
                     yield f"{DEMANDS}python {name} | {taken.name}"
         else:
-            members = [member for member in vars(value) if not member.startswith("_")]
+            members = list(vars(value))
             members += [field.name for field in fields(value)] if is_dataclass(value) else []
-            yield from (f"python {name}.{member}" for member in members)
+            yield from (f"python {name}.{each}" for each in members if not each.startswith("_"))
 
 
 def list_commands(command, name="lanewise"):
@@ -81,10 +84,14 @@ def list_surface():
 
 
 def test_nothing_public_is_removed_or_newly_required():
-    recorded, now = set(SNAPSHOT.read_text().splitlines()), list_surface()
-    assert not {line for line in recorded - now if not line.startswith(DEMANDS)}
-    demands = [line for line in now - recorded if line.startswith(DEMANDS)]
-    assert not [line for line in demands if line[len(DEMANDS) :].split(" | ")[0] in recorded]
+    released = list(SNAPSHOT.parent.glob("server/releases/*/surface.txt"))
+    assert released
+    now = list_surface()
+    for snapshot in (*released, SNAPSHOT):
+        recorded = set(snapshot.read_text().splitlines())
+        assert not {line for line in recorded - now if not line.startswith(DEMANDS)}, snapshot
+        demands = [line[len(DEMANDS) :] for line in now - recorded if line.startswith(DEMANDS)]
+        assert not [line for line in demands if line.split(" | ")[0] in recorded], snapshot
     assert now <= recorded, "Record the additions with `python -m tests.test_surface`."
 
 

@@ -1,9 +1,9 @@
-"""Costs as people read them."""
+"""Costs and counts as people read them."""
 
 import numpy as np
 import pytest
 
-from lanewise.words import write_cost
+from lanewise.words import round_count, write_cost
 
 
 @pytest.mark.parametrize(
@@ -24,3 +24,11 @@ from lanewise.words import write_cost
 def test_a_cost_is_written_in_its_unit(amount, unit, short, exact):
     assert write_cost(amount, unit) == short
     assert write_cost(amount, unit, exact=True) == exact
+
+
+@pytest.mark.parametrize(
+    ("amount", "digits", "said"),
+    [(365.2, 2, "370"), (374.6, 2, "370"), (3.6, 2, "4"), (0.3, 2, "0"), (1225.3, 3, "1,230")],
+)
+def test_a_count_is_whole_and_rounded_once(amount, digits, said):
+    assert round_count(amount, digits) == said

@@ -66,6 +66,11 @@ def round_aloud(amount: float, digits: int = 2) -> str:
     return write_amount(_round_digits(amount, digits))
 
 
+def round_count(amount: float, digits: int = 2) -> str:
+    """As `round_aloud`, but whole. It rounds once: 365.2 is "370", not "360" by way of 365."""
+    return round_aloud(round(amount) if abs(amount) < 10**digits else amount, digits)
+
+
 def round_change(before: float, after: float) -> tuple[str, str]:
     """Round two amounts to the fewest digits, from two up, that agree with their rise in per cent.
 

@@ -16,7 +16,7 @@ from lanewise_backend.openstreetmap import nominatim, overpass
 from lanewise_backend.store.leases import hold_lease, open_leases
 from lanewise_backend.store.tables import WorkerRecord
 from lanewise_worker.tasks.imports import run_import
-from tests.backend.api.test_imports import config, embedded, finish  # noqa: F401
+from tests.backend.api.data.test_imports import config, embedded, finish  # noqa: F401
 from tests.ingest import maps, mocks
 from tests.ingest.mocks import mock_service  # noqa: F401
 from tests.services import wait_for

@@ -1,5 +1,6 @@
 """Chains of upgrades that pay only when whole: routing over them, and sketching plans of them."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,11 @@ import lanewise
 from lanewise.access.trips import TripList
 from lanewise.optimize.draft import Draft
 from lanewise.optimize.posing import Limits, pose_problem
+from lanewise.optimize.search.annealer import ScoredPlan
 from lanewise.optimize.search.groups import LONGEST, GroupPool
+from lanewise.optimize.search.incumbents import Incumbents
+from lanewise.optimize.search.neighbourhood import LOOSE_NEAR, LOOSE_WEAK, Neighbourhood
+from lanewise.optimize.search.pruning import prune_plan
 from lanewise.optimize.search.refreshing import WORTH_NARROWING, refresh_built
 from lanewise.optimize.search.relaxation import sketch_plan
 from lanewise.optimize.search.routes import Router, list_upgrades
@@ -86,3 +91,46 @@ def test_a_large_plans_losses_are_those_of_scoring_it_without_each(town):
     losses = [town.score(plan) - town.score(plan - {upgrade}) for upgrade in chosen.tolist()]
     found = pool.ratio[pool.row_of[chosen]] * draft.marginal_costs(chosen[:, None])
     assert found == pytest.approx(losses, abs=1e-3 * max(losses))
+
+
+def prune(problem, projects, seed):
+    draft, stop = Draft(problem), StoppingCriterion()
+    pool = GroupPool(problem, np.zeros(len(problem.candidates)))
+    plan = sorted(problem.network.find_upgrades(lanewise.Plan(tuple(projects))))
+    refresh_built(draft, pool, frozenset(plan), stop)
+    left = prune_plan(draft, pool, plan, np.random.default_rng(seed), stop)
+    return set(problem.network.name_upgrades(left).projects)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pruning_drops_the_weakest_and_leaves_room_to_spend_again(islands, seed):
+    lanes = [f"to-shop{at}" for at in range(LENGTH)]
+    left = prune(pose_problem(islands, Limits(budget=2 * LENGTH - 2)), BRIDGE + lanes, seed)
+    assert set(BRIDGE) < left  # each span is worth 100, and each lane 1
+    assert len(left) < 2 * LENGTH - 2
+
+
+def test_pruning_leaves_a_plan_that_fits_whole(islands):
+    assert prune(pose_problem(islands, Limits(budget=LENGTH)), BRIDGE, 0) == set(BRIDGE)
+
+
+def test_a_districts_settled_upgrades_are_never_freed(town):
+    rng = np.random.default_rng(0)
+    pool = GroupPool(town, rng.random(len(town.candidates)))
+    plan = frozenset(rng.permutation(town.candidates)[: LOOSE_NEAR + LOOSE_WEAK + 3].tolist())
+    roomy = replace(town, budget=np.inf, signal_budget=np.inf)
+    neighbourhood = Neighbourhood(roomy, pool, plan, rng)
+    district = neighbourhood.choose_district()
+    assert len(district.settled) == 3
+    for _ in range(20):
+        free, fixed = neighbourhood.split_plan([], district.middle, district)
+        assert sorted(free + fixed) == sorted(plan)
+        assert free and district.settled <= set(fixed)
+
+
+def test_a_thread_is_offered_the_best_plan_of_the_others_even_if_its_own_is_better():
+    found, plans = Incumbents(), [ScoredPlan(frozenset({gain}), gain) for gain in range(4)]
+    for finder, gain in (("a", 3), ("b", 2), ("b", 1), ("c", 0)):
+        found.enter(plans[gain], finder)
+    assert found.best == found.find_best_of_others("b") == plans[3]
+    assert found.find_best_of_others("a") == plans[2]

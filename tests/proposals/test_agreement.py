@@ -13,7 +13,7 @@ from lanewise.proposals.matching import match_lines
 from lanewise.proposals.proposal import Proposal, score_proposal
 from lanewise.rating import price_study
 from lanewise.rating.works.cost_books import load_cost_book
-from lanewise.study.street_map import flag_high_stress
+from lanewise.study.spatial.street_map import flag_high_stress
 from tests.ingest import maps
 from tests.ingest.projects.test_candidates import write_plan
 from tests.proposals.random_towns import SIZE, draw, import_town, make_town, place, propose

@@ -1,16 +1,18 @@
 """`python -m tests.server.make_release` stores this release's data for later releases to open.
 
 Run it once for each release, and never change or delete an earlier release's folder. It needs
-PostGIS. The password and keys in the files are for these files alone.
+PostGIS, and an up-to-date tests/surface.txt, which it keeps too. The password and keys in the files
+are for these files alone.
 """
 
 import gzip
 import io
 import json
 import re
+import shutil
 import subprocess
+import tomllib
 import zipfile
-from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,9 +21,11 @@ from lanewise_backend.store import backups
 from lanewise_backend.store.database import connect
 from tests.backend.working import work_off
 from tests.server.office import create, furnish, open_office
+from tests.server.release_town import fill_town, make_town, zip_town
 from tests.services import Postgres, find_postgres_programs, make_env
 
 RELEASES = Path(__file__).with_name("releases")
+ROOT = Path(__file__).parents[2]
 PARTS = ("", "/scenarios", "/scenarios?deleted=true", "/curves", "/areas", "/sharing", "/jobs")
 LAYERS = ("/projects", "/zones")
 
@@ -55,8 +59,8 @@ def read_files(client, study):
         return {name: archive.read(name).decode() for name in archive.namelist()}
 
 
-def read_everything(client, study):
-    paths = ["/users", "/tokens", *(study + part for part in PARTS + LAYERS)]
+def read_everything(client, study, more=()):
+    paths = ["/users", "/tokens", *more, *(study + part for part in PARTS + LAYERS)]
     paths += [f"{study}/areas/{areas['id']}" for areas in client.get(f"{study}/areas").json()]
     return {path: client.get(path).raise_for_status().json() for path in paths}
 
@@ -76,17 +80,27 @@ def dump_postgis(backup, scratch):
 
 
 def main():
-    folder = RELEASES / version("lanewise")
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    folder = RELEASES / project["version"]
     folder.mkdir(parents=True)
+    shutil.copyfile(ROOT / "tests" / "surface.txt", folder / "surface.txt")
     with TemporaryDirectory() as scratch, TemporaryDirectory() as for_postgres:
         backup = Path(scratch, "backup")
         with open_office(make_env(scratch)) as office:
             owner, keys = fill(office)
             (folder / "bundle.zip").write_bytes(owner.get(f"{keys['study']}/bundle").content)
+            town, more = fill_town(owner, office.sessions, make_town(Path(scratch)))
+            (folder / "town-bundle.zip").write_bytes(owner.get(f"{town}/bundle").content)
+            shutil.copyfile(zip_town(owner, town, Path(scratch)), folder / "town.zip")
             waiting = {"name": "Waiting", "optimize": {"budget": 2, "method": "greedy"}}
             create(owner, f"{keys['study']}/scenarios", json=waiting)
             replies = read_everything(owner, keys["study"])
             expected = {**keys, "replies": replies, "files": read_files(owner, keys["study"])}
+            expected["town"] = {
+                "study": town,
+                "replies": read_everything(owner, town, more),
+                "files": read_files(owner, town),
+            }
             backups.back_up(office.engine, backup)
         for name, content in [
             ("lanewise.sqlite", backup.read_bytes()),

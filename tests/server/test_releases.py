@@ -20,12 +20,15 @@ from tests.ingest.test_update import write_streets
 from tests.proposals.redrawing import deal_ids
 from tests.server.make_release import RELEASES, read_files
 from tests.server.office import create, open_office, sign_in
+from tests.server.release_town import FIGURES
 from tests.services import deploy
 
 NEW_ON_LOADING = {"id", "job", "phases_job", "no_regret_job", "revision"}
+NEW_ON_LOADING |= {"scenario", "study_version"}
+WITH_FACTS = sorted(path.parent.name for path in RELEASES.glob("*/town-bundle.zip"))
 
 
-@pytest.fixture(params=sorted(folder.name for folder in RELEASES.iterdir()))
+@pytest.fixture(params=["0.1.0", *(pytest.param(n, marks=pytest.mark.slow) for n in WITH_FACTS)])
 def release(request):
     return RELEASES / request.param
 
@@ -46,12 +49,17 @@ def assert_holds(now, then, place, skip=()):
         assert now == (pytest.approx(then) if isinstance(then, float) else then), place
 
 
+def read_text(name, text):
+    if name.endswith(".json"):
+        return json.loads(text)
+    return pd.read_csv(io.StringIO(text)).astype(object).fillna("").to_dict("list")
+
+
 def assert_same_files(client, study, then):
     now = read_files(client, study)
     for name, text in then.items():
-        read = json.load if name.endswith(".json") else lambda file: pd.read_csv(file).fillna("")
-        old, new = (dict(read(io.StringIO(each)).items()) for each in (text, now[name]))
-        assert {key: str(new[key]) for key in old} == {key: str(old[key]) for key in old}
+        old, new = (read_text(name, each) for each in (text, now[name]))
+        assert {key: new[key] for key in old} == old, name
 
 
 def assert_corrected_and_updated(office, client, study):
@@ -73,6 +81,13 @@ def assert_corrected_and_updated(office, client, study):
     assert [set(ids) - {"P"} for ids in after] == [set(ids) - {"P"} for ids in plans]
 
 
+def assert_scored_as_stored(client, study):
+    for saved in client.get(f"{study}/scenarios").json():
+        plan = {key: saved["result"][key] for key in ("projects", "signals", "edits")}
+        scored = create(client, f"{study}/score", json={**plan, "settings": saved["settings"]})
+        assert_holds(scored, {key: saved["result"][key] for key in FIGURES}, saved["name"])
+
+
 @pytest.mark.parametrize("name", ["embedded", "server"])
 def test_its_database_opens(release, name, tmp_path, request):
     deployment = deploy(name, tmp_path, request)
@@ -88,6 +103,11 @@ def test_its_database_opens(release, name, tmp_path, request):
         for path, then in expected["replies"].items():
             assert_holds(script.get(path).json(), then, path, skip={"tile_version"})
         assert_same_files(script, study, expected["files"])
+        if town := expected.get("town"):
+            for path, then in town["replies"].items():
+                assert_holds(script.get(path).json(), then, path, skip={"tile_version"})
+            assert_same_files(script, town["study"], town["files"])
+            assert_scored_as_stored(script, town["study"])
         assert office.visit(expected["link"]).get(study).json()["role"] == "viewer"
         assert sign_in(office.visit(), "colleague").is_success
         work_off(office.sessions)
@@ -137,6 +157,37 @@ def test_its_export_loads(release, office):
         then = [each for each in then if each.get("name") != "Waiting"]
         assert_holds(owner.get(f"{study}/{part}").json(), then, part, skip=NEW_ON_LOADING)
     assert_corrected_and_updated(office, owner, study)
+
+
+@pytest.mark.parametrize("release", WITH_FACTS, indirect=True)
+@pytest.mark.parametrize("deployment", ["embedded"], indirect=True)
+def test_its_bundle_with_facts_loads(release, office):
+    town, owner = json.loads(unpack(release, "expected.json"))["town"], office.add("owner")
+    files = {"files": ("bundle.zip", (release / "town-bundle.zip").read_bytes())}
+    study = f"/studies/{create(owner, '/studies', files=files)['id']}"
+    assert_same_files(owner, study, town["files"])
+    for part in ("scenarios", "curves", "corrections", "assumptions", "letterhead", "adopted-plan"):
+        then = town["replies"][f"{town['study']}/{part}"]
+        assert_holds(owner.get(f"{study}/{part}").json(), then, part, NEW_ON_LOADING)
+    [then] = (reply for path, reply in town["replies"].items() if "/rankings/" in path)
+    [ranking] = owner.get(f"{study}/rankings").json()
+    now = owner.get(f"{study}/rankings/{ranking['id']}").json()
+    assert_holds(now, then, "ranking", NEW_ON_LOADING)
+
+
+@pytest.mark.parametrize("release", WITH_FACTS, indirect=True)
+def test_its_folder_with_facts_and_plan_files_give_their_figures(release, tmp_path):
+    shutil.unpack_archive(release / "town.zip", tmp_path)
+    study = lanewise.load(tmp_path / "town")
+    for name, then in json.loads((tmp_path / "figures.json").read_text()).items():
+        plan = lanewise.load_plan(study, tmp_path / name)
+        assert plan.anchored
+        assert_holds(vars(lanewise.score(study, plan)), then, name)
+    lanewise.save(study, tmp_path / "again")
+    for file in (tmp_path / "town").glob("*.csv"):
+        old, new = (pd.read_csv(path) for path in (file, tmp_path / "again" / file.name))
+        assert len(old)
+        pd.testing.assert_frame_equal(new[old.columns], old)
 
 
 def test_its_imported_folder_and_plan_file_open_and_take_new_data(tmp_path):

@@ -3,7 +3,7 @@
 import pytest
 
 from lanewise import PlanError
-from lanewise.study.money import read_cost
+from lanewise.study.sheets.money import read_cost
 from lanewise.words import CURRENCY_SIGNS, write_cost
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from lanewise.study.places import find_nearest_nodes, measure_overlaps
+from lanewise.study.spatial.places import find_nearest_nodes, measure_overlaps
 
 LINKS = {
     "west": ("Mill Ave", [(0, 0), (100, 0)]),

@@ -2,9 +2,9 @@
 
 import pytest
 
-from lanewise.study.cells import spell_number
-from lanewise.study.tables import read_table
-from lanewise.study.text import decode_text
+from lanewise.study.sheets.cells import spell_number
+from lanewise.study.sheets.tables import read_table
+from lanewise.study.sheets.text import decode_text
 
 
 @pytest.mark.parametrize(

@@ -9,19 +9,19 @@ from typer.core import TyperGroup
 
 from lanewise.lazy import parse_module
 
-# In the order of `--help`: the module in this folder, and the function or Typer in it.
+# In the order of `--help`: the module under this folder, and the function or Typer in it.
 COMMANDS = {
-    "import": "import_.import_",
-    "update": "update.update",
-    "costs": "costs.costs",
-    "flatten": "update.flatten",
-    "score": "score.score",
-    "plan": "plan.plan",
-    "rank": "rank.rank",
-    "sensitivity": "sensitivity.sensitivity",
-    "flows": "flows.flows",
-    "appraise": "appraise.appraise",
-    "report": "report.report",
+    "import": "data.import_.import_",
+    "update": "data.update.update",
+    "costs": "data.costs.costs",
+    "flatten": "data.update.flatten",
+    "score": "plans.score.score",
+    "plan": "plans.plan.plan",
+    "rank": "plans.rank.rank",
+    "sensitivity": "plans.sensitivity.sensitivity",
+    "flows": "plans.flows.flows",
+    "appraise": "plans.appraise.appraise",
+    "report": "plans.report.report",
     "serve": "serve.serve",
     "worker": "serve.worker",
     "compile": "compile_.compile_",

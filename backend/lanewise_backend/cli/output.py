@@ -18,7 +18,7 @@ from lanewise.access.long_gains import describe_share
 from lanewise.analysis.corridors import PlannedCorridor, list_corridors
 from lanewise.analysis.safety import Safety, assess_safety, describe_safety
 from lanewise.export.riders import warn_about_limit
-from lanewise.proposals.proposal import Proposal
+from lanewise.proposals.scoring import read_plan
 from lanewise.proposals.words import write_length
 from lanewise.words import write_amount, write_cost, write_count, write_list
 
@@ -58,17 +58,13 @@ def print_json(
     )
     figures = {key: getattr(scored, key) for key in keys}
     figures["headline"] = asdict(scored.headline)
-    if scored.study and (safety := assess_safety(scored.study, _make_proposal(scored))):
+    if scored.study and (safety := assess_safety(scored.study, read_plan("plan", scored))):
         figures["safety"] = describe_safety(safety)
     print(json.dumps({**figures, "bound": bound, "seconds": seconds, **more}))
 
 
 def find_corridors(study: lanewise.Study, scored: lanewise.Score) -> list[PlannedCorridor]:
-    return list_corridors(study, _make_proposal(scored))
-
-
-def _make_proposal(scored: lanewise.Score) -> Proposal:
-    return Proposal(scored.projects, scored.signals, getattr(scored, "edits", ()))
+    return list_corridors(study, read_plan("plan", scored))
 
 
 def print_rider_warning(study: lanewise.Study) -> None:
@@ -80,7 +76,7 @@ def print_plan(study: lanewise.Study, scored: lanewise.Score) -> None:
     say(scored.headline.sentence)
     if corridors := find_corridors(study, scored):
         _print_corridors(study, scored, corridors)
-    if safety := assess_safety(study, _make_proposal(scored)):
+    if safety := assess_safety(study, read_plan("plan", scored)):
         _print_safety(safety, has_plan=bool(corridors))
     _print_score(scored)
 

@@ -33,6 +33,7 @@ from lanewise_backend.store.database import Sessions
 from lanewise_backend.store.tables import Job
 
 ROUND_SECONDS = 0.3
+FOLLOW_SECONDS = 0.1  # to the round after a sending, since a job may hand on its work at once
 RESEND_SECONDS = 3
 GRACE_SECONDS = 10
 TIDY_SECONDS = 600
@@ -48,6 +49,7 @@ class Dispatcher:
         self._woken = Event()
         self._stopped = Event()
         self._looked_at = self._watching_since = 0.0
+        self._pause = ROUND_SECONDS
         self._counted_at = dict.fromkeys(QUEUES, -inf)
 
     def wake(self) -> None:
@@ -87,6 +89,7 @@ class Dispatcher:
         complaint, tidied_at = "", -inf
         while not self._stopped.is_set():
             self._woken.clear()
+            self._pause = ROUND_SECONDS
             try:
                 if monotonic() > tidied_at + TIDY_SECONDS:
                     tidied_at = monotonic()
@@ -97,7 +100,7 @@ class Dispatcher:
             except Exception as error:  # this thread must outlive any outage
                 if str(error) != complaint:
                     log.warning("Jobs cannot be sent for now: %s", complaint := str(error))
-            self._woken.wait(ROUND_SECONDS)
+            self._woken.wait(self._pause)
 
     def dispatch(self) -> None:
         with self._sessions.begin() as session:
@@ -142,6 +145,7 @@ class Dispatcher:
         waiting = [job for job in jobs if not job.is_running and job.sent_to != queue]
         for job in lost + choose_next(waiting, served, room - len(sent)):
             self._send(job.id, job.kind, queue)
+            self._pause = FOLLOW_SECONDS
 
     def _send(self, job_id: str, kind: str, queue: str) -> None:
         with self._connect() as connection:

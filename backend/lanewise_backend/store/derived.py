@@ -17,7 +17,7 @@ from lanewise.rating.works.projects import list_finished
 from lanewise.study import list_opportunities
 from lanewise.study.cache import get_street_cache
 from lanewise.study.opportunities import count_destinations
-from lanewise.study.street_map import draw_zones, read_text
+from lanewise.study.spatial.street_map import draw_zones, read_text
 from lanewise.words import is_money
 
 SUGGESTED_SHARE = 0.01  # of what every project would cost, before rounding up

@@ -14,7 +14,7 @@ from lanewise.analysis.islands import find_islands
 from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.rating.hills import has_heights, read_profiles
 from lanewise.study.cache import remember
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise_backend.config import MEGABYTE
 from lanewise_backend.store.cache import MAX_LINKS, open_study, weigh_links
 from lanewise_backend.store.derived import read_link_shapes, split_lines

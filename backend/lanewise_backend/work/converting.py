@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from lanewise import Study
 from lanewise.proposals.anchors.documents import Change
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 from lanewise.words import write_cost
 from lanewise_backend.store.tables import Job, Json, Scenario, StudyRecord
 from lanewise_backend.work import curves, scenarios

@@ -13,7 +13,7 @@ from lanewise import Study
 from lanewise.proposals.anchors.documents import write_places
 from lanewise.proposals.progress import locate_places
 from lanewise.study.cache import revise
-from lanewise.study.street_map import read_text
+from lanewise.study.spatial.street_map import read_text
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store.cache import keep_study, open_study
 from lanewise_backend.store.studies import list_columns

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from lanewise import LanewiseError, Study
 from lanewise.proposals.anchors.documents import Change
 from lanewise.rating.corrections.applying import NO_CHOICE
-from lanewise.study.street_map import flag_high_stress
+from lanewise.study.spatial.street_map import flag_high_stress
 from lanewise.words import write_cost
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Scenario, StudyRecord

@@ -15,7 +15,7 @@ from lanewise.access.utility import UtilityScorer
 from lanewise.rating.works.pricing import UNBUILT_CROSSING, UNBUILT_PATH
 from lanewise.study import Study
 from lanewise.study.columns import INCLUDED, PLANNED
-from lanewise.study.street_map import flag_unbuilt, read_text
+from lanewise.study.spatial.street_map import flag_unbuilt, read_text
 
 # Weak both ways, because a study keeps its recent edited versions alive.
 _originals: WeakKeyDictionary[Study, ReferenceType[Study]] = WeakKeyDictionary()

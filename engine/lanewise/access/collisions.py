@@ -1,4 +1,4 @@
-"""Which upgrades treat which collisions, by the rule in `study/collisions.py`."""
+"""Which upgrades treat which collisions, by the rule in `study/spatial/collisions.py`."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -6,8 +6,8 @@ from scipy.sparse import csr_array
 from lanewise.access.scoring import prepare_scorer
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.collisions import flag_edited, flag_pairs, locate_collisions
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.collisions import flag_edited, flag_pairs, locate_collisions
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 
 
 @remember(1)

@@ -24,8 +24,8 @@ from lanewise.ingest.files.shapes import read_shapes
 from lanewise.optimize import Area
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.cells import loosen_name
-from lanewise.study.street_map import map_streets, sum_by_project
+from lanewise.study.sheets.cells import loosen_name
+from lanewise.study.spatial.street_map import map_streets, sum_by_project
 from lanewise.words import write_list
 
 MOST_AREAS = 1000

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from lanewise.access import Score, prepare_scorer
+from lanewise.access import prepare_scorer
 from lanewise.access.network import NO_PROJECT, Network, group_items
 from lanewise.analysis.corridors.naming import name_corridor, name_crossing
 from lanewise.proposals.edits import Edit, Edited
@@ -27,10 +27,10 @@ from lanewise.proposals.prices import (
     name_treatments,
 )
 from lanewise.proposals.proposal import Proposal, ProposalScore, lay_out, score_proposal
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_study
 from lanewise.proposals.words import find_percent, write_length, write_reach
-from lanewise.study import Plan, Study
-from lanewise.study.cells import list_ids
-from lanewise.study.street_map import (
+from lanewise.study import Study
+from lanewise.study.spatial.street_map import (
     UNNAMED,
     Point,
     flag_calm,
@@ -83,16 +83,16 @@ class Blockers:
     sentence: str
 
 
-def find_blockers(study: Study, plan: Plan | Score) -> Blockers:
+def find_blockers(study: Study, plan: AnyPlan) -> Blockers:
     """Find the crossings and short gaps, at or near a plan, whose fixes would add most to it.
 
     Each of the result's `fixes` has a `name`, the `fix` in words, its `cost` and its `gain`.
 
     Args:
         study: The city.
-        plan: A plan, or the result of scoring or finding one.
+        plan: A `Result`, a `Score`, a `Plan` or project ids. It is scored as it was made.
     """
-    proposal = Proposal(list_ids(plan.projects), list_ids(plan.signals), getattr(plan, "edits", ()))
+    study, proposal = recall_study(study, plan), read_plan("plan", plan)
     scored, (edited, built) = score_proposal(study, proposal), lay_out(study, proposal)
     found = (
         _score_fix(study, scored, *fix) for fix in _find_fixes(edited, built, flag_buildable(study))

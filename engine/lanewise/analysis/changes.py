@@ -13,7 +13,7 @@ from lanewise.proposals.anchors.matching import Matcher
 from lanewise.proposals.scoring import score
 from lanewise.rating.corrections.adding import describe_unplaced
 from lanewise.study import Study
-from lanewise.study.street_map import name_project
+from lanewise.study.spatial.street_map import name_project
 from lanewise.words import round_change, write_count
 
 Named = dict[str, str]  # an `id` and a `name`

@@ -7,7 +7,7 @@ import numpy as np
 
 from lanewise.rating.hills import has_heights, read_profiles
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from lanewise.proposals.proposal import Proposal, drop_finished, lay_out, score_
 from lanewise.proposals.words import find_percent, write_reach
 from lanewise.study import Plan, Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import map_streets, name_project, sum_by_project
+from lanewise.study.spatial.street_map import map_streets, name_project, sum_by_project
 
 LEAST_SHARE = 0.05  # of a project's gain must hang on another for that one to be named
 MOST_RESCORED = 50_000  # projects times zones: each project takes one exact score

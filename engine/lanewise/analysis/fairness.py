@@ -1,5 +1,7 @@
 """Who gains from a plan: by a column of the zones, or by areas.
 
+Reach is averaged over each group's residents.
+
 Any text column with up to 200 values is a set of groups, as is a number column with up to 12. Codes
 with leading zeros are text. Other number columns are cut into fifths, which cannot be weighted.
 `below_today` and `below_planned` are the shares who live in zones under the threshold, which by
@@ -21,7 +23,7 @@ from lanewise.proposals.proposal import Proposal, lay_out, score_proposal
 from lanewise.proposals.words import find_percent
 from lanewise.study import Study
 from lanewise.study.opportunities import name_one
-from lanewise.study.street_map import read_text
+from lanewise.study.spatial.street_map import read_text
 from lanewise.words import round_aloud, write_amount
 
 NOT_GROUPS = {"zone", "node", "lon", "lat", "geometry", "access_minutes", "population", "jobs"}

@@ -14,8 +14,8 @@ from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.rating.network.wiring import read_priority
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.islands import describe_islands, number_islands
-from lanewise.study.street_map import flag_calm, map_streets
+from lanewise.study.spatial.islands import describe_islands, number_islands
+from lanewise.study.spatial.street_map import flag_calm, map_streets
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,9 @@
 """Putting a plan's projects in order, so that yearly budgets bring the gain early.
 
-One order builds up from the first year, and another pares down from the last, with one search a
-year. In both, each year is then searched again between the plans of the years before and after.
-What is left is spent on later work, even if it gains nothing yet, and the better order is kept.
+The aim is the highest sum of the scores at the end of each year. One order builds up from the first
+year, and another pares down from the last, with one search a year. In both, each year is then
+searched again between the plans of the years before and after. What is left is spent on later work,
+even if it gains nothing yet, and the better order is kept.
 
 Edits are paid for before any project. With a cost book, signals compete with projects for each
 year's money; without one, they are released in step with it. Site costs, group weights and area

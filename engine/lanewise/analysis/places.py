@@ -7,8 +7,8 @@ import numpy as np
 from lanewise.access import prepare_scorer
 from lanewise.study import Study
 from lanewise.study.cache import remember, revise
+from lanewise.study.destinations import draw_destinations
 from lanewise.study.opportunities import list_targets, name_one, read_parts
-from lanewise.study.places_table import draw_destinations
 from lanewise.words import write_list
 
 

@@ -7,11 +7,10 @@ from math import ceil
 from lanewise.access.scoring import score_upgrades
 from lanewise.analysis.finding import Brief, Json, describe_found
 from lanewise.optimize import Progress, warm_up
-from lanewise.optimize.ample import keep_everything, spend_leftover
-from lanewise.optimize.planning import read_start
+from lanewise.optimize.ample import spend_leftover
+from lanewise.optimize.planning import finish_plan, read_start, split_region
 from lanewise.optimize.problem import Problem, Upgrades
-from lanewise.optimize.pruning import drop_idle
-from lanewise.optimize.regions import split_candidates, steps
+from lanewise.optimize.regions import steps
 from lanewise.optimize.regions.sharing import Offer
 from lanewise.optimize.stopping import StoppingCriterion
 from lanewise.proposals.proposal import credit_edits, score_proposal
@@ -24,12 +23,8 @@ def share_region(
     brief: Brief, workers: int, report: Callable[[Progress], None], cancelled: Cancelled
 ) -> tuple[list[Json], Json] | None:
     """Return a task for each part and a first plan, or None if one process should find the plan."""
-    request = brief.request
-    if request.method not in ("auto", "search") or request.cautious or request.bound_seconds:
-        return None
-    problem = brief.pose()
-    avoided = frozenset(problem.network.find_upgrades(Plan(request.avoid)))
-    if len(parts := split_candidates(problem)) < 2 or keep_everything(problem, avoided):
+    request, problem = brief.request, brief.pose()
+    if not (parts := split_region(problem, request)):
         return None
     warm_up()
     stop = StoppingCriterion(request.time_limit, cancelled=cancelled, progress=report)
@@ -56,9 +51,7 @@ def join_parts(brief: Brief, first: Json, solved: Sequence[Json], workers: int) 
     curves = [[Offer(*offer) for offer in part["offers"]] for part in solved]
     given = Plan(tuple(first["projects"]), tuple(first["signals"])), brief.start
     plan = steps.join_offers(problem, curves, [read_start(problem, each) for each in given])
-    plan = spend_leftover(problem, plan)
-    if problem.network.one_budget:
-        plan = drop_idle(problem, plan, StoppingCriterion(0))
+    plan = finish_plan(problem, spend_leftover(problem, plan), StoppingCriterion(0))
     seconds = first["seconds"] + sum(part["seconds"] for part in solved) / min(workers, len(solved))
     ending = {"method": "search", "bound": None, "stopped": "finished", "notes": ()}
     return _describe(brief, problem, plan, seconds) | ending | {"details": {"parts": len(solved)}}

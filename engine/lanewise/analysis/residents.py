@@ -8,7 +8,7 @@ import shapely
 from lanewise.access import prepare_scorer
 from lanewise.access.trips import AllPairs
 from lanewise.study import Study, read_amounts
-from lanewise.study.street_map import draw_zones
+from lanewise.study.spatial.street_map import draw_zones
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,7 @@ from lanewise.proposals.proposal import Proposal, lay_out, score_proposal
 from lanewise.rating.network.wiring import CONNECTOR, flag_stops, wire_network
 from lanewise.study import Study
 from lanewise.study.opportunities import list_targets
-from lanewise.study.street_map import flag_calm, map_streets
+from lanewise.study.spatial.street_map import flag_calm, map_streets
 from lanewise.words import round_shares, write_amount, write_count, write_list
 
 # Extra minutes for each minute of high stress or blocked crossing, tried until a ride counts.

@@ -9,7 +9,7 @@ from lanewise.proposals.edits import Applied, Edit, NewPath, NewStress, NewWorks
 from lanewise.proposals.proposal import Proposal, lay_out, score_proposal
 from lanewise.rating.network.wiring import read_priority
 from lanewise.study import Study
-from lanewise.study.street_map import (
+from lanewise.study.spatial.street_map import (
     flag_calm,
     flag_high_stress,
     flag_unbuilt,

@@ -34,7 +34,7 @@ from lanewise.proposals.proposal import (
 from lanewise.study import Study
 from lanewise.study.left_out import LeftOut, read_left_out
 from lanewise.study.settings import read_credits
-from lanewise.study.street_map import draw_zones, map_streets
+from lanewise.study.spatial.street_map import draw_zones, map_streets
 
 Json = dict[str, Any]
 STALE = (

@@ -19,10 +19,10 @@ from lanewise.errors import StudyError
 from lanewise.export import formats
 from lanewise.proposals.cards.speeds import convert_speed, find_speed_unit
 from lanewise.study import Study
-from lanewise.study.cells import NO, NO_VALUE, YES, loosen_name, spell_number
 from lanewise.study.columns import CONTROLS
 from lanewise.study.settings import read_credits
-from lanewise.study.tables import read_rows
+from lanewise.study.sheets.cells import NO, NO_VALUE, YES, loosen_name, spell_number
+from lanewise.study.sheets.tables import read_rows
 
 SHEET_KINDS = ("xlsx", "csv")
 SPEED_COLUMNS = {"mph": "speed_limit_mph", "km/h": "speed_limit_kmh"}

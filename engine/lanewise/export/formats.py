@@ -20,8 +20,8 @@ from lanewise.export.workbook.book import CONTROLS, Book
 from lanewise.export.workbook.toolkits import add_toolkit_inputs
 from lanewise.geometry import split_parts
 from lanewise.proposals.plan_files import write_proposal
-from lanewise.study.cells import PLAIN_NUMBER
 from lanewise.study.folder import FORMULA
+from lanewise.study.sheets.cells import PLAIN_NUMBER
 from lanewise.writing import refuse_write, scratch_folder
 
 SHAPEFILE_BYTES = 254

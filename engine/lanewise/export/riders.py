@@ -5,7 +5,7 @@ from lanewise.rating.rate import read_facts
 from lanewise.rating.riders import find_rider
 from lanewise.study import Study
 from lanewise.study.riders import name_rider
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 
 NOTABLE_SHARE = 0.1  # of the streets that suit an adult
 

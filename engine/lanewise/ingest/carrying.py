@@ -18,8 +18,8 @@ from lanewise.rating.corrections.applying import LEAST_SHARE, SET_BY_PLANNER
 from lanewise.rating.facts import align_facts, store_facts
 from lanewise.rating.rate import adopt_tables
 from lanewise.study import Study
-from lanewise.study.places import SAME_STREET_METRES, find_nearest_nodes, measure_overlaps
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.places import SAME_STREET_METRES, find_nearest_nodes, measure_overlaps
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 PLACED_COLUMNS = ["node", "access_minutes", "lon", "lat", "geometry"]  # of the zones
 UNMOVED_METRES = 1

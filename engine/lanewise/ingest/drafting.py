@@ -30,7 +30,7 @@ from lanewise.rating.facts import NO_FACTS, Facts, align_facts, has_facts, read_
 from lanewise.rating.links import AMOUNTS, fill_assumed
 from lanewise.study import Settings, Study
 from lanewise.study.model import make_empty_table
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 RATING_OPTIONS = ("crossings", "criteria", "unit_costs")  # kept under `rating` in study.json
 

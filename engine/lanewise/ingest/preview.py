@@ -11,6 +11,7 @@ from lanewise.errors import StudyError
 from lanewise.ingest.agency.findings import say_taken
 from lanewise.ingest.agency.reading import read_layer, start_decoder
 from lanewise.ingest.collisions import reading as collisions
+from lanewise.ingest.collisions.grouping import group_rows
 from lanewise.ingest.collisions.placing import list_coordinates
 from lanewise.ingest.collisions.step import say_unplaced
 from lanewise.ingest.destinations.feeds import is_timetable
@@ -28,7 +29,7 @@ from lanewise.ingest.osm.elements import Node, Way
 from lanewise.ingest.osm.scanning import scan
 from lanewise.ingest.report import Report
 from lanewise.rating.criteria import load_criteria
-from lanewise.study.collisions import say_record
+from lanewise.study.spatial.collisions import say_record
 
 SAMPLE_ROWS = 5
 CELL_LETTERS = 60
@@ -117,7 +118,8 @@ def _describe_collisions(preview: Preview, layer: Layer, options: Options) -> Pr
             "will look for one that lays it on the streets."
         )
     lon, lat = places[0].xy.T if places else (np.nan, np.nan)
-    found = collisions.group_rows(rows.assign(lon=lon, lat=lat), rows[:0])
+    rows = rows.assign(file=0)
+    found = group_rows(rows.assign(lon=lon, lat=lat), rows[:0])
     if len(own := found[found["cyclist"] != 0]):
         preview.notes.append(say_record(own.assign(cyclist=own["cyclist"] == 1)))
     else:

@@ -12,7 +12,7 @@ from lanewise.ingest.streets.tabulate import read_network
 from lanewise.ingest.summary import summarise_streets, summarise_study
 from lanewise.rating.corrections.adding import describe_unplaced
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets, name_project
+from lanewise.study.spatial.street_map import map_streets, name_project
 from lanewise.words import write_count, write_list
 
 NO_INPUTS = Inputs(None, [], None, None, None, [], None)

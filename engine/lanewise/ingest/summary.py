@@ -12,8 +12,8 @@ from lanewise.ingest.zones.tables import describe_counts
 from lanewise.rating.criteria import LOW_STRESS
 from lanewise.rating.facts import read_rules
 from lanewise.study import Study
-from lanewise.study.islands import describe_islands, number_islands
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.islands import describe_islands, number_islands
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_cost, write_count
 
 UNSIGNALLED = ("assumed signal", "small road")

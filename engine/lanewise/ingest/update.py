@@ -27,7 +27,7 @@ from lanewise.rating.facts import NO_FACTS, read_rules
 from lanewise.rating.rate import adopt_tables
 from lanewise.rating.riders import forget_rider
 from lanewise.study import Study
-from lanewise.study.cells import list_ids
+from lanewise.study.sheets.cells import list_ids
 
 SMALL_OPTIONS = {"name", "opportunity", "ratings", "costs"}  # they need none of the import's steps
 READING_OPTIONS = {"columns", "meanings", "crs", "layers", "encoding", "decimal"}

@@ -8,18 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from lanewise.access.scoring import apply_choices
 from lanewise.analysis.appraisal import AppraisalOptions, appraise_plan
 from lanewise.analysis.appraisal.options import read_parameters
 from lanewise.analysis.appraisal.wording import tabulate
 from lanewise.analysis.demand import DemandOptions
 from lanewise.export.exports import export_plan
-from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.notebook.sensitivity import Range
 from lanewise.notebook.summaries import write_card, write_table, write_text
 from lanewise.options import document_options
 from lanewise.proposals.proposal import Proposal
-from lanewise.proposals.scoring import recall_settings
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_study
 from lanewise.study import Rider, Study
 from lanewise.study.choices import Choices
 
@@ -34,7 +32,6 @@ class Appraisal:
         table: Every input, step and present value, with its `unit` and a column for each case.
         parameters: Every parameter's `value`, `unit` and `source`, and its `uk` and `us` values.
         details: All that `lanewise appraise --json` prints, with the sentences.
-        asked: The study, plan and options that were appraised, for `save`.
     """
 
     new_trips: Range
@@ -42,7 +39,7 @@ class Appraisal:
     table: pd.DataFrame
     parameters: pd.DataFrame
     details: dict[str, Any]
-    asked: tuple[Study, Proposal, AppraisalOptions]
+    _asked: tuple[Study, Proposal, AppraisalOptions]
 
     def save(self, path: str | PathLike[str]) -> None:
         """Export the plan with these assumptions. An .xlsx file has the sums as live formulas.
@@ -50,7 +47,7 @@ class Appraisal:
         Args:
             path: A file, whose suffix names the format.
         """
-        study, proposal, options = self.asked
+        study, proposal, options = self._asked
         export_plan(study, proposal, path, options)
 
     def __repr__(self) -> str:
@@ -84,6 +81,8 @@ def appraise(
 ) -> Appraisal:
     """Estimate a plan's new trips, and weigh its benefits against its costs. This is not official.
 
+    With another `rider` than the plan's own, its streets get the works that this rider needs.
+
     Args:
         study: A city.
         plan: A `Result`, a `Score`, a `Plan` or project ids. It is scored as it was made.
@@ -97,14 +96,14 @@ def appraise(
     Raises:
         PlanError: If a parameter is unknown or out of range, or the study lacks a project.
     """
-    choices, saved = Choices.read(locals()), recall_settings(study, plan)
+    study = recall_study(study, plan, Choices.read(locals()))
     demand = DemandOptions(
         cycling_share=cycling_share,
         counters=Path(counters) if isinstance(counters, str) else counters,  # type: ignore[arg-type]
         daily_trips=daily_trips,
     )
     options = AppraisalOptions(demand=demand, values=values, parameters=read_parameters(parameters))
-    asked = apply_choices(study, choices, saved), read_plan("plan", plan), options
+    asked = study, read_plan("plan", plan), options
     found = appraise_plan(*asked)
     table = pd.DataFrame.from_dict(found["lines"], orient="index")
     columns = ["label", "value", "unit", "uk", "us", "changed", "source"]

@@ -12,7 +12,7 @@ from lanewise.notebook.extra import import_extra
 from lanewise.notebook.palette import CASING, INK, LABEL, Pen
 from lanewise.study import Study
 from lanewise.study.settings import read_credits
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

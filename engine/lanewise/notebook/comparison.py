@@ -14,9 +14,8 @@ from lanewise.notebook.maps import plot_comparison
 from lanewise.notebook.summaries import write_card, write_table, write_text
 from lanewise.proposals.other_riders import score_for_rider
 from lanewise.proposals.proposal import Proposal, ProposalScore, list_settings, score_proposal
-from lanewise.proposals.scoring import make_proposal
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_limit, recall_settings
 from lanewise.study import Plan, Study
-from lanewise.study.cells import list_ids
 from lanewise.study.left_out import read_left_out
 from lanewise.study.riders import Rider, read_rider
 from lanewise.words import is_money, write_amount, write_cost, write_rise, write_share
@@ -24,8 +23,6 @@ from lanewise.words import is_money, write_amount, write_cost, write_rise, write
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from matplotlib.axes import Axes
-
-AnyPlan = Score | Plan | Iterable[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,9 +159,7 @@ def compare(
     notes = tuple(
         f"'{name}' was made with other settings, and is rescored here."
         for name, plan in named.items()
-        if isinstance(plan, Score)
-        and plan.study is not None
-        and list_settings(plan.study) != list_settings(study)
+        if recall_settings(plan) not in ({}, list_settings(study))
     )
     if (left_out := read_left_out(study.settings.extra)) and left_out.sentence:
         notes += (left_out.sentence,)
@@ -179,22 +174,10 @@ def _list_reach(study: Study, plans: Mapping[str, AnyPlan]) -> list[float]:
     return [headlines[0].today, *(headline.planned for headline in headlines)]
 
 
-def read_plan(name: str, plan: AnyPlan) -> Proposal:
-    if isinstance(plan, Score | Plan):
-        return make_proposal(plan)
-    if isinstance(plan, Iterable) and not isinstance(plan, pd.DataFrame | Mapping):
-        return Proposal(list_ids(plan))
-    raise PlanError(
-        f"'{name}' is of the type {type(plan).__name__}. Give a Result, a Score, a Plan or "
-        "project ids, such as a table's `project` column."
-    )
-
-
 def _rescore(study: Study, name: str, plan: AnyPlan) -> ProposalScore:
     proposal = read_plan(name, plan)
     try:
-        made_for = plan.study.settings.max_lts if isinstance(plan, Score) and plan.study else None
-        return score_for_rider(study, proposal, made_for)
+        return score_for_rider(study, proposal, recall_limit(plan))
     except PlanError as error:
         raise PlanError(f"'{name}' cannot be compared. {error}") from None
 

@@ -4,12 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lanewise.access.scoring import apply_choices
 from lanewise.analysis.demand import DemandOptions, route_flows
-from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.notebook.frames import attach_shapes
 from lanewise.options import document_options
-from lanewise.proposals.scoring import recall_settings
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_study
 from lanewise.study import Rider, Study
 from lanewise.study.choices import Choices
 
@@ -46,10 +44,10 @@ def flows(
     Raises:
         PlanError: If the study lacks a project, or the counters cannot be fitted.
     """
-    choices, saved = Choices.read(locals()), recall_settings(study, plan)
+    study = recall_study(study, plan, Choices.read(locals()))
     counters = Path(counters) if isinstance(counters, str) else counters
     options = DemandOptions(cycling_share=cycling_share, counters=counters, daily_trips=daily_trips)
-    found = route_flows(apply_choices(study, choices, saved), read_plan("plan", plan), options)
+    found = route_flows(study, read_plan("plan", plan), options)
     table = found.tabulate()
     frame = attach_shapes(table, table["geometry"].to_numpy(dtype=object))
     frame.attrs |= {"sentence": found.sentence, **asdict(found.basis)}

@@ -11,10 +11,10 @@ from lanewise.access import Score
 from lanewise.errors import LanewiseError, PlanError
 from lanewise.export.dossier import Dossier
 from lanewise.notebook.extra import import_extra
-from lanewise.proposals.scoring import make_proposal, score
+from lanewise.proposals.scoring import read_plan, score
 from lanewise.rating.hills import has_heights, read_profiles
 from lanewise.study import Study
-from lanewise.study.street_map import draw_zones, map_streets, sum_by_project
+from lanewise.study.spatial.street_map import draw_zones, map_streets, sum_by_project
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -41,7 +41,7 @@ def tabulate_study(study: Study, layer: str) -> "GeoDataFrame":
 
 def tabulate_plan(scored: Score, layer: str) -> "GeoDataFrame":
     _check_layer(layer, PLAN_LAYERS)
-    table = getattr(Dossier(get_study(scored), make_proposal(scored)), layer)
+    table = getattr(Dossier(get_study(scored), read_plan("plan", scored)), layer)
     return attach_shapes(table, table["geometry"].to_numpy(dtype=object))
 
 

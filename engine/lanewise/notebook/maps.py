@@ -15,7 +15,7 @@ from lanewise.notebook.canvas import Canvas
 from lanewise.notebook.frames import get_study
 from lanewise.proposals.scoring import score
 from lanewise.study import Plan, Study
-from lanewise.study.street_map import draw_zones, flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import draw_zones, flag_high_stress, map_streets
 from lanewise.words import write_amount
 
 if TYPE_CHECKING:

@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from lanewise.access import Score
-from lanewise.access.scoring import apply_choices
 from lanewise.analysis.appraisal import AppraisalOptions
 from lanewise.errors import PlanError
 from lanewise.export.dossier import Dossier
@@ -13,11 +11,9 @@ from lanewise.export.report.inputs import Inputs
 from lanewise.export.report.letterhead import Letterhead, load_logo
 from lanewise.export.report.saving import read_divisions, save_report_file
 from lanewise.notebook.appraisal import Appraisal
-from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.progress_bar import show_progress
-from lanewise.proposals.scoring import recall_settings
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_limit, recall_study
 from lanewise.study import Study
-from lanewise.study.choices import Choices
 
 File = str | PathLike[str]
 
@@ -58,10 +54,9 @@ def save_report(
     """
     if not isinstance(compare or {}, Mapping):
         raise PlanError("Give `compare` as a dict by name, such as {'Ours': projects}.")
-    if saved := recall_settings(study, plan):
-        study = apply_choices(study, Choices(), saved)
+    study = recall_study(study, plan)
     result = {key: getattr(plan, key, None) for key in ("method", "bound")}
-    options = appraisal.asked[2] if appraisal else AppraisalOptions()
+    options = appraisal._asked[2] if appraisal else AppraisalOptions()
     inputs = Inputs(
         Dossier(
             study, read_plan("plan", plan), name or Path(path).stem, result=result, options=options
@@ -70,12 +65,7 @@ def save_report(
         letterhead=Letterhead(city, load_logo(logo) if logo else None),
     )
     others = {
-        str(key): (read_plan(key, other), own.settings.max_lts if own else None)
+        str(key): (read_plan(key, other), recall_limit(other))
         for key, other in (compare or {}).items()
-        for own in [_find_study(other)]
     }
     save_report_file(inputs, others, Path(path), draws=draws, report=progress)
-
-
-def _find_study(plan: AnyPlan) -> Study | None:
-    return plan.study if isinstance(plan, Score) else None

@@ -1,13 +1,12 @@
 """The ride between two zones, for Python's users."""
 
-from lanewise.access import Score
 from lanewise.analysis import rides
-from lanewise.proposals.scoring import make_proposal
-from lanewise.study import Plan, Study
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_study
+from lanewise.study import Study
 
 
 def find_route(
-    study: Study, origin: str, destination: str, plan: Plan | Score | None = None
+    study: Study, origin: str, destination: str, plan: AnyPlan | None = None
 ) -> rides.Route:
     """Return the quickest low-stress ride between two zones, `today` and `planned`.
 
@@ -17,10 +16,12 @@ def find_route(
     per cent.
 
     Args:
-        study: The city, with its settings and rider.
+        study: The city.
         origin: The id of the zone to start from.
         destination: The id of the zone to ride to.
-        plan: A `Result`, a `Score` or a `Plan`. Default: nothing is built.
+        plan: A `Result`, a `Score`, a `Plan` or project ids. It is ridden as it was made.
+            Default: nothing is built.
     """
-    proposal = make_proposal(Plan() if plan is None else plan)
+    plan = () if plan is None else plan
+    study, proposal = recall_study(study, plan), read_plan("plan", plan)
     return rides.find_route(study, proposal, str(origin), str(destination))

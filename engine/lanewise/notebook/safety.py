@@ -1,14 +1,10 @@
 """The collisions that a plan treats, from Python."""
 
-from lanewise.access import Score
-from lanewise.access.scoring import apply_choices
 from lanewise.analysis import safety
 from lanewise.errors import PlanError
-from lanewise.notebook.comparison import AnyPlan, read_plan
-from lanewise.proposals.proposal import list_settings
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_study
 from lanewise.study import Study
-from lanewise.study.choices import Choices
-from lanewise.study.collisions import NO_COLLISIONS
+from lanewise.study.spatial.collisions import NO_COLLISIONS
 
 
 def assess_safety(study: Study, plan: AnyPlan = ()) -> safety.Safety:
@@ -22,8 +18,7 @@ def assess_safety(study: Study, plan: AnyPlan = ()) -> safety.Safety:
     Raises:
         PlanError: If the study has no collisions, or lacks one of the projects.
     """
-    if isinstance(plan, Score) and plan.study:
-        study = apply_choices(study, Choices(), list_settings(plan.study))
+    study = recall_study(study, plan)
     if (found := safety.assess_safety(study, read_plan("plan", plan))) is None:
         raise PlanError(NO_COLLISIONS)
     return found

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from lanewise.access import Score
-from lanewise.access.scoring import apply_choices
-from lanewise.analysis.uncertainty.checks import COUNT, Check
+from lanewise.analysis.uncertainty.checks import COUNT, Check, read_check
 from lanewise.analysis.uncertainty.ranges import RangeOptions
 from lanewise.analysis.uncertainty.sensitivity import analyse_sensitivity
 from lanewise.errors import PlanError
-from lanewise.notebook.comparison import AnyPlan, read_plan
 from lanewise.notebook.summaries import write_card, write_table, write_text
 from lanewise.options import document_options
 from lanewise.progress_bar import show_progress
-from lanewise.proposals.scoring import recall_settings
+from lanewise.proposals.scoring import AnyPlan, read_plan, recall_limit, recall_study
 from lanewise.study import Plan, Rider, Study
 from lanewise.study.choices import Choices
 
@@ -103,13 +101,11 @@ def sensitivity(
         PlanError: If a plan has a project or a crossing that the study lacks.
     """
     choices, named = Choices.read(locals()), _name_plans(plan)
-    made = {n: p.study for n, p in named.items() if isinstance(p, Score) and p.study is not None}
-    saved = recall_settings(study, next(iter(named.values())))
     found = analyse_sensitivity(
-        apply_choices(study, choices, saved),
+        recall_study(study, next(iter(named.values())), choices),
         {name: read_plan(name, each) for name, each in named.items()},
         RangeOptions(draws=draws, seed=seed),
-        made_for={name: own.settings.max_lts for name, own in made.items()},
+        made_for={name: recall_limit(each) for name, each in named.items()},
         corridors=corridors,
         checks=checks,
         report=progress,
@@ -119,7 +115,7 @@ def sensitivity(
         found["corridors"], columns=["name", "kind", "projects", "signals", "worth"]
     )
     baseline, gain, cost = (Range(**found[key]) for key in ("baseline", "gain", "cost"))
-    listed = [Check.from_json(check) for check in found["checks"]]
+    listed = [read_check(check) for check in found["checks"]]
     return Sensitivity(baseline, gain, cost, table, listed, found)
 
 

@@ -8,7 +8,7 @@ from lanewise.notebook.palette import STRESS
 from lanewise.study import Study
 from lanewise.study.opportunities import counts_trips
 from lanewise.study.settings import read_credits
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.street_map import map_streets, read_text
 from lanewise.words import write_amount, write_cost, write_count
 
 LEFT = 'style="text-align:left"'

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lanewise.access import Score
 from lanewise.access.memory import TooManyTripsError, release_memory
 from lanewise.access.scoring import apply_choices, score_ceiling, score_upgrades
@@ -27,7 +29,7 @@ from lanewise.optimize.warming import warm_up
 from lanewise.options import document_options
 from lanewise.progress_bar import show_progress
 from lanewise.study import Plan, Rider, Study
-from lanewise.study.cells import list_ids
+from lanewise.study.sheets.cells import list_ids
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ def plan(
     group_weights: GroupWeights | None = None,
     collision_share: float = 0,
     safety_weight: float = 0,
-    start: Plan | None = None,
+    start: Plan | Score | Iterable[str] | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -97,7 +99,7 @@ def plan(
     Args:
         study: The city.
         {options}
-        start: A plan to begin from, if it is better than greedy's. Default: none.
+        start: A plan or project ids to begin from, if it is better than greedy's. Default: none.
         store: Where the sampled methods keep what they learn. Default: the user's cache folder.
         progress: Called a few times a second with a `Progress`. Default: a bar in Jupyter.
         cancelled: When this returns True, the best plan so far is returned. Default: none.
@@ -116,7 +118,7 @@ def solve(
     study: Study,
     request: Request,
     *,
-    start: Plan | None = None,
+    start: Plan | Score | Iterable[str] | None = None,
     store: Store | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -130,8 +132,7 @@ def solve(
         request.time_limit, cancelled=cancelled, progress=progress, score=score
     )
 
-    avoided = frozenset(problem.network.find_upgrades(Plan(request.avoid)))
-    rest = keep_everything(problem, avoided)
+    rest = _find_rest(problem, request)
     if rest and not is_settled(problem, rest):
         starts, rest = [*starts, rest.kept], None
     if request.cautious:
@@ -164,6 +165,23 @@ def solve(
     )
 
 
+def split_region(problem: Problem, request: Request) -> list[np.ndarray]:
+    """Return the parts of a region, if searching them is all that `solve` would do, or none."""
+    if request.method not in ("auto", "search") or request.cautious or request.bound_seconds:
+        return []
+    parts = split_candidates(problem)
+    return parts if len(parts) > 1 and not _find_rest(problem, request) else []
+
+
+def finish_plan(problem: Problem, plan: Upgrades, stop: StoppingCriterion) -> Upgrades:
+    """Where lanes and crossings share a budget, spend none of it on what adds nothing."""
+    return drop_idle(problem, plan, stop) if problem.network.one_budget else plan
+
+
+def _find_rest(problem: Problem, request: Request) -> Problem | None:
+    return keep_everything(problem, frozenset(problem.network.find_upgrades(Plan(request.avoid))))
+
+
 def _plan_ordinary(
     problem: Problem,
     rest: Problem | None,
@@ -180,9 +198,7 @@ def _plan_ordinary(
     else:  # the other methods are chosen for their own sake, so they run as usual
         starts = [*starts, rest.kept] if rest else starts
         method, found = _run_best(problem, stop, request, starts, store)
-    if problem.network.one_budget:
-        found = replace(found, upgrades=drop_idle(problem, found.upgrades, stop))
-    return method, found
+    return method, replace(found, upgrades=finish_plan(problem, found.upgrades, stop))
 
 
 def _run_best(
@@ -239,8 +255,9 @@ def _run_best(
     return "knn", replace(found, notes=(note, *found.notes))
 
 
-def read_start(problem: Problem, start: Plan) -> Upgrades:
+def read_start(problem: Problem, start: Plan | Score | Iterable[str]) -> Upgrades:
     """Keep the part of a starting plan that this problem permits; it may still cost too much."""
+    start = start if not isinstance(start, Iterable) else Plan(list_ids(start))
     upgrades = problem.network.find_upgrades(
         Plan(list_ids(start.projects), list_ids(start.signals))
     )

@@ -17,7 +17,7 @@ from lanewise.optimize.problem import BUDGETS, SLACK, AreaLimit, Problem, Upgrad
 from lanewise.optimize.safety import add_safety
 from lanewise.options import Option, check_amount
 from lanewise.study import Plan, Study
-from lanewise.study.cells import list_ids
+from lanewise.study.sheets.cells import list_ids
 from lanewise.words import write_cost
 
 GroupWeights = Mapping[str, Mapping[str, float]]

@@ -138,6 +138,10 @@ class Problem:
             spent[-1] = self.coverage.total(chosen.tolist())
         return spent
 
+    def weigh_room(self, upgrades: Iterable[int]) -> float:
+        """Return what a plan leaves of both budgets, weighted by `cost_weights`."""
+        return float(self.cost_weights @ (self.most - self.spend(upgrades))[:BUDGETS])
+
     def fits(self, upgrades: Collection[int]) -> bool:
         """Say whether a plan keeps within both budgets and the most allowed in each area."""
         return bool((self.spend(upgrades) <= self.most).all())

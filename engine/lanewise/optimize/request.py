@@ -10,9 +10,9 @@ from lanewise.optimize.exact import FORMULATIONS, SOLVERS
 from lanewise.optimize.posing import Limits
 from lanewise.optimize.search import SearchOptions
 from lanewise.options import Option, list_options
-from lanewise.study.cells import list_ids
 from lanewise.study.choices import Choices
-from lanewise.study.money import read_cost
+from lanewise.study.sheets.cells import list_ids
+from lanewise.study.sheets.money import read_cost
 
 METHODS = ("auto", "search", *SAMPLED_METHODS, "exact", "greedy", "greedy-gain")
 DEFAULT_SECONDS, DEFAULT_EXACT_SECONDS = 60.0, 600.0

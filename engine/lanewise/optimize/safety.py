@@ -20,7 +20,7 @@ from lanewise.access.incremental.coverage import Coverage
 from lanewise.errors import PlanError
 from lanewise.optimize.areas import cover_most
 from lanewise.optimize.problem import AreaLimit, Problem
-from lanewise.study.collisions import (
+from lanewise.study.spatial.collisions import (
     NO_COLLISIONS,
     flag_counted,
     flag_edited,

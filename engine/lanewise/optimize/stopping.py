@@ -1,9 +1,11 @@
 """The clock, the cancel flag and the progress reports of one optimization."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
+from threading import Event
 from time import monotonic
 
 from lanewise.access import Score
@@ -135,3 +137,14 @@ class _Step(StoppingCriterion):
     ) -> None:
         done = self._begins + (self._ends - self._begins) * self._find_done(fraction)
         self._whole.report(stage, fraction=done, best=best)
+
+
+def wait_for_threads(running: Sequence[Future], done: Event, report: Callable[[], None]) -> None:
+    """Report now and then until every thread ends or one fails, then tell the rest to stop."""
+    try:
+        while wait(running, REPORT_EVERY, "FIRST_EXCEPTION").not_done:
+            if any(future.done() and future.exception() for future in running):
+                break
+            report()
+    finally:
+        done.set()  # whatever ends the wait must not leave threads searching

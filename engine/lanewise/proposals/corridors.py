@@ -31,7 +31,7 @@ from lanewise.proposals.whole_projects import calm_gap
 from lanewise.proposals.words import write_length
 from lanewise.rating.network.wiring import flag_stops
 from lanewise.study import Study
-from lanewise.study.street_map import (
+from lanewise.study.spatial.street_map import (
     Point,
     StreetMap,
     flag_high_stress,

@@ -36,8 +36,8 @@ from lanewise.rating.hills import find_flat_minutes, has_heights, time_new_path
 from lanewise.rating.riders import find_rider
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.collisions import EDITED, flag_edited, flag_treated
-from lanewise.study.street_map import (
+from lanewise.study.spatial.collisions import EDITED, flag_edited, flag_treated
+from lanewise.study.spatial.street_map import (
     Point,
     map_streets,
     measure_streets,

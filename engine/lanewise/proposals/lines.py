@@ -4,7 +4,8 @@ In an imported study a line builds the stressful links that it runs along, by th
 `ingest/projects/following.py`, and a crossing wherever a rider on it would still be stopped. So it
 builds what it would as a candidate. It cannot cut a link as a candidate does: it has the whole link
 if it covers half. A point within 30 m of a junction is a crossing there. A calm one-way street
-stays one-way: its contraflow is a project of its own.
+stays one-way: its contraflow is a project of its own. Only a candidate's new path joins the streets
+that it crosses.
 
 In a study of format 1, a line takes whole projects instead, as `whole_projects.py` says.
 """
@@ -37,7 +38,7 @@ from lanewise.proposals.whole_projects import calm_gap, choose_works, cover_link
 from lanewise.rating.works.stops import find_stops
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import flag_high_stress, map_streets, sum_by_project
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, sum_by_project
 
 NONE = np.zeros(0, int)
 

@@ -19,7 +19,12 @@ from lanewise.proposals.prices import builds_by_link
 from lanewise.proposals.whole_projects import Cover, calm_gap, choose_works, cover_links
 from lanewise.proposals.words import write_length
 from lanewise.study import Study
-from lanewise.study.street_map import StreetMap, flag_high_stress, map_streets, measure_streets
+from lanewise.study.spatial.street_map import (
+    StreetMap,
+    flag_high_stress,
+    map_streets,
+    measure_streets,
+)
 from lanewise.words import write_count
 
 MOST_LINES, MOST_METRES = 5000, 5_000_000

@@ -5,7 +5,7 @@ the unit matters only if an edit has a cost of its own. A study in another unit 
 """
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,15 +20,15 @@ from lanewise.proposals.anchors.documents import (
 from lanewise.proposals.proposal import Proposal, list_settings, read_proposal
 from lanewise.study import Study
 from lanewise.study.choices import SCORING_SETTINGS
-from lanewise.study.money import UNITS
 from lanewise.study.settings import OPTIONAL
+from lanewise.study.sheets.money import UNITS
 from lanewise.words import write_count
 
 Json = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class PlanFile:
+@dataclass(frozen=True, kw_only=True)
+class PlanFile(Proposal):
     """A saved plan in a study's ids, and the settings that it was scored with.
 
     `unmatched` gives the `kind`, `name`, `reason`, `sentence` and `geometry` of each part that is
@@ -36,11 +36,14 @@ class PlanFile:
     `cost_unit` is that of its edits' own costs, if the file says.
     """
 
-    proposal: Proposal
-    settings: Json
-    unmatched: list[Json]
-    anchored: bool
+    settings: Json = field(default_factory=dict)
+    unmatched: list[Json] = field(default_factory=list)
+    anchored: bool = True
     cost_unit: str | None = None
+
+    @property
+    def proposal(self) -> Proposal:
+        return Proposal(self.projects, self.signals, self.edits)
 
 
 def write_proposal(study: Study, proposal: Proposal) -> Json:
@@ -53,6 +56,8 @@ def write_proposal(study: Study, proposal: Proposal) -> Json:
 def load_plan(study: Study, path: str | PathLike[str]) -> PlanFile:
     """Read an exported .json or .geojson plan, and find its streets in this study.
 
+    The result is a `Plan` that knows its `settings`. Its `unmatched` lists what is lost or done.
+
     Args:
         study: The city to place the plan in.
         path: The exported file.
@@ -63,13 +68,15 @@ def load_plan(study: Study, path: str | PathLike[str]) -> PlanFile:
     given, settings = _read_file(path)
     unit = str(given.get("cost_unit") or "") or None
     check_cost_unit(study, read_proposal(given), unit, source=str(path))
-    if not given.get("anchors"):
-        return PlanFile(read_proposal(given), settings, [], anchored=False, cost_unit=unit)
-    placed = place_plan(
-        study.with_settings(max_lts=settings.get("max_lts")), given, source=str(path)
-    )
+    if anchored := bool(given.get("anchors")):
+        own = study.with_settings(max_lts=settings.get("max_lts"))
+        given = place_plan(own, given, source=str(path))
     return PlanFile(
-        read_proposal(placed), settings, list_unmatched(placed), anchored=True, cost_unit=unit
+        **vars(read_proposal(given)),
+        settings=settings,
+        unmatched=list_unmatched(given),
+        anchored=anchored,
+        cost_unit=unit,
     )
 
 

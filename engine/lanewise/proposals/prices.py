@@ -9,7 +9,7 @@ from lanewise.rating.works.describing import TREATMENT_NAMES, list_works
 from lanewise.rating.works.pricing import find_usual_rate
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import flag_high_stress, map_streets, sum_by_project
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, sum_by_project
 
 
 def builds_by_link(study: Study) -> bool:

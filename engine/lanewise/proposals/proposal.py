@@ -13,8 +13,8 @@ from lanewise.proposals.edits import Applied, Edit, Edited, apply_edits, read_ed
 from lanewise.rating.works.projects import list_finished
 from lanewise.study import Plan, Study
 from lanewise.study.cache import remember
-from lanewise.study.cells import list_ids
 from lanewise.study.choices import list_scoring
+from lanewise.study.sheets.cells import list_ids
 
 
 @dataclass(frozen=True)

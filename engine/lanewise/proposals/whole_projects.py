@@ -17,7 +17,7 @@ from lanewise.proposals.edits import NewStress
 from lanewise.proposals.prices import price_metre
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import flag_high_stress, map_streets, sum_by_project
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, sum_by_project
 
 HIGH_STRESS_BONUS = 8  # metres: a proposal more likely means the main road than the lane beside it
 ENOUGH_METRES, ENOUGH_SHARE = 150, 0.4  # of a project, either of which takes it

@@ -22,7 +22,7 @@ from lanewise.rating.works.treatments import Refusal
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.columns import PLANNED, STREET_TREATMENTS
-from lanewise.study.street_map import flag_high_stress
+from lanewise.study.spatial.street_map import flag_high_stress
 
 TOO_LITTLE = (Refusal.NO_FACTS, Refusal.STILL_STRESSFUL)
 

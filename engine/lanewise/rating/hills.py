@@ -23,7 +23,7 @@ from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.columns import GRADIENT, STEEPEST_PERCENT
 from lanewise.study.riders import Rider
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 WALKING_KMH = 5
 LOSS_UPHILL = 0.0666  # of the flat speed, for each per cent

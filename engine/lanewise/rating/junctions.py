@@ -1,5 +1,20 @@
 """Which junctions are safe to cross, whatever is built: the `signal` of nodes.csv.
 
+A junction with a high-stress link is safe if it has a signal within 30 m or an all-way stop, or if
+the street layer rates the crossing 1 or 2 from every approach. It is also safe if there is nothing
+to cross, because all of its low-stress ways lie on one side of the road. The column `crossing`
+gives the reason. Unless the rule is `strict`, there are two more:
+
+- `small road`: LTS 1 or 2 by the lanes and speed of Mekuria, Furth and Nixon (2012), with at most
+  12,000 vehicles a day. The limit is 15,000 with a median at 25 mph, and 9,000 on four undivided
+  lanes above that speed. Those volumes are adapted from table 11 of FHWA-HRT-04-100, on crosswalks.
+  Both tables were read second-hand.
+- `assumed signal`: a signal is more likely than not, at the junction or within 300 m along the
+  road, judging by the roads that meet, the signals nearby and how complete the map looks. None is
+  assumed at a roundabout, a slip road or a candidate crossing, or within 500 m of the area of an
+  agency's list that holds most known signals. A correction overrides it, and
+  `{"assume_signal_above": 1}` in `--criteria` assumes none.
+
 The others stop riders while they have a high-stress link; access/crossings.py has that rule.
 """
 
@@ -15,7 +30,7 @@ from lanewise.rating.facts import Facts, number_cells, rank_trust, view_cells
 from lanewise.rating.links import AMOUNTS, flag_given, read_traffic
 from lanewise.rating.stress import assume_unknown, rate_crossing, rate_traffic
 from lanewise.study.columns import ROAD_CLASSES
-from lanewise.study.street_map import StreetMap
+from lanewise.study.spatial.street_map import StreetMap
 
 MINOR_CLASSES = [ROAD_CLASSES.index(name) for name in ("service", "track")]
 FORMS = ("path", "ramp", "roundabout")

@@ -27,7 +27,7 @@ from lanewise.rating.works.treatments import Offers, offer_treatments
 from lanewise.study import Study
 from lanewise.study.cache import remember, revise
 from lanewise.study.columns import INCLUDED, PLANNED, PRIORITIES
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 BUILT, BUILT_CROSSING = "Built", "built crossing"
 GIVEN = "Rated in the study's links"

@@ -1,5 +1,13 @@
 """Furth's Level of Traffic Stress criteria (version 2.2), for one direction of a street.
 
+- Paths, protected lanes and streets closed to cars are LTS 1.
+- A bike lane never makes a street worse than mixed traffic.
+- Posts or bumps alone are LTS 1 up to 54 km/h, 2 up to 62 km/h, and 3 above. This rule is
+  Lanewise's own.
+- The speed limit stands in for the prevailing speed, and 50 km/h shares a band with 30 mph.
+- Widths are rounded to half a foot. Unless stated, a bike lane is 1.5 m wide and a parking lane
+  2.2 m.
+
 `rate_traffic` is the only statement of the rule. It takes one street or arrays of them alike.
 """
 

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from lanewise.errors import StudyError
-from lanewise.study.cells import NO, ROUNDED_ID, YES, loosen_id
 from lanewise.study.columns import AMOUNT, COLUMNS, FACT_TABLES, Column, name_file
+from lanewise.study.sheets.cells import NO, ROUNDED_ID, YES, loosen_id
 from lanewise.words import write_count
 
 FLOATED_ID = re.compile(r"\d+[.,]0")  # whole numbers come back from pandas as 13.0, 14.0, ...

@@ -14,12 +14,12 @@ from typing import Any
 import pandas as pd
 
 from lanewise.errors import StudyError
-from lanewise.study.cells import PLAIN_NUMBER, loosen_name, spell_number
 from lanewise.study.columns import COLUMNS, FACT_TABLES, name_file
 from lanewise.study.model import Study, build_study, list_tables, make_empty_table
 from lanewise.study.settings import OPTIONAL, Settings, write_settings
-from lanewise.study.tables import read_table
-from lanewise.study.text import decode_text
+from lanewise.study.sheets.cells import PLAIN_NUMBER, loosen_name, spell_number
+from lanewise.study.sheets.tables import read_table
+from lanewise.study.sheets.text import decode_text
 from lanewise.writing import writing
 
 FORMATS = (1, 2)  # 2 adds the tables of facts; a study without them is still saved as 1

@@ -2,12 +2,12 @@
 import { LineUtil, latLngBounds, tooltip } from "leaflet";
 import type { LatLng, Map as LeafletMap } from "leaflet";
 import type { Point, Study } from "../api/client";
-import { corners, isCorrecting } from "../state/corrections";
-import { destination, origin } from "../state/explain";
+import { corners, isCorrecting } from "../state/study/corrections";
+import { destination, origin } from "../state/analysis/explain";
 import { showsZones, zones, zoneScores } from "../state/layers";
-import type { Project } from "../state/projects";
-import { activeTool, toggle, toggleSignalAt, waypoints } from "../state/proposal";
-import { hoveredProposal, listed, type Listed } from "../state/rankings";
+import type { Project } from "../state/study/projects";
+import { activeTool, toggle, toggleSignalAt, waypoints } from "../state/drafts/proposal";
+import { hoveredProposal, listed, type Listed } from "../state/analysis/rankings";
 import { select } from "../state/route";
 import { findCost, planned } from "../state/shown";
 import { hovered, projects } from "../state/store";
@@ -20,11 +20,11 @@ import {
   nameFirstPlace,
 } from "../words";
 import { makeRoomForCard } from "./camera";
-import type { Zone } from "./cells";
-import { findJunction } from "./corrections";
+import type { Zone } from "./zones/cells";
+import { findJunction } from "./marks/corrections";
 import { JUNCTIONS } from "./palette";
 import { isInside } from "./shapes";
-import type { StreetLayer } from "./streets";
+import type { StreetLayer } from "./streets/streets";
 
 const REACH_PIXELS = matchMedia("(pointer: coarse)").matches ? 16 : 8;
 

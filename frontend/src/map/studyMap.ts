@@ -3,17 +3,17 @@ import { computed, effect } from "@preact/signals";
 import type { Map as LeafletMap } from "leaflet";
 import { tileUrl, type Study } from "../api/client";
 import { islandsUrl } from "../api/questions";
-import { showsFlows } from "../state/flows";
+import { showsFlows } from "../state/analysis/flows";
 import { islandsOf, layer } from "../state/layers";
 import { calmLimit, study as open } from "../state/store";
 import { addCamera, findBounds } from "./camera";
-import { addCheckNumbers, checkMarks } from "./checkMarks";
-import { collisionMarks, hotSpotMarks } from "./collisionMarks";
-import { addJunctions, cornerMarks, correctionMarks } from "./corrections";
-import { keepDrawn } from "./createMap";
-import { addFlows, marksOverStreets } from "./flows";
-import { drawMarks } from "./marks";
-import { addStreetNames } from "./names";
+import { addCheckNumbers, checkMarks } from "./marks/checkMarks";
+import { collisionMarks, hotSpotMarks } from "./marks/collisionMarks";
+import { addJunctions, cornerMarks, correctionMarks } from "./marks/corrections";
+import { keepDrawn } from "./frame/createMap";
+import { addFlows, marksOverStreets } from "./streets/flows";
+import { drawMarks } from "./marks/marks";
+import { addStreetNames } from "./streets/names";
 import {
   BACKDROP,
   FLOWS,
@@ -23,9 +23,9 @@ import {
   NO_HEIGHTS,
   SMALL_ISLANDS,
 } from "./palette";
-import { ruleMarks } from "./planMarks";
+import { ruleMarks } from "./marks/planMarks";
 import { addPointer } from "./pointer";
-import { drawZones, shading } from "./shading";
+import { drawZones, shading } from "./zones/shading";
 import {
   areaMarks,
   blockerMarks,
@@ -34,8 +34,8 @@ import {
   reachMarks,
   rideMarks,
   sketchMarks,
-} from "./storyMarks";
-import { StreetLayer, type StreetStyle } from "./streets";
+} from "./marks/storyMarks";
+import { StreetLayer, type StreetStyle } from "./streets/streets";
 
 export const MARKS = [
   { marks: marksOverStreets, pane: "plan" },

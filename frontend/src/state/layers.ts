@@ -1,9 +1,9 @@
 /** Which of the map's layers are on, and what they need from the server. */
 import { computed, signal } from "@preact/signals";
 import { listIslands, listZones, scorePlan } from "../api/questions";
-import { shapeZones } from "../map/cells";
-import { compared } from "./compare";
-import { curve } from "./curves";
+import { shapeZones } from "../map/zones/cells";
+import { compared } from "./analysis/compare";
+import { curve } from "./analysis/curves";
 import { computeSteady } from "./resource";
 import { readDetail, tab, view } from "./route";
 import { settled } from "./shown";

@@ -2,10 +2,10 @@
 import { computed, effect } from "@preact/signals";
 import { listCrossings, type Plan } from "../api/client";
 import { scorePlan } from "../api/questions";
-import { compared, comparison, featured } from "./compare";
-import { curve, curvePoint } from "./curves";
-import { draft, settings } from "./draft";
-import { NOTHING, pickChoices, proposal, proposalScore } from "./proposal";
+import { compared, comparison, featured } from "./analysis/compare";
+import { curve, curvePoint } from "./analysis/curves";
+import { draft, settings } from "./drafts/draft";
+import { NOTHING, pickChoices, proposal, proposalScore } from "./drafts/proposal";
 import { computeSteady } from "./resource";
 import { readDetail, tab, view } from "./route";
 import { createQuery, findProjects, isActive, otherLimit, scenario, study } from "./store";

@@ -3,7 +3,7 @@ import { computed, effect, signal } from "@preact/signals";
 import * as api from "../api/client";
 import { getScenario } from "../api/scenarios";
 import { isAdmitted } from "./access";
-import { loadProjects, type Project } from "./projects";
+import { loadProjects, type Project } from "./study/projects";
 import { createResource, type Refreshing, type Resource } from "./resource";
 import { readDetail, route, view } from "./route";
 

@@ -1,4 +1,4 @@
-import type { Pen } from "../map/marks";
+import type { Pen } from "../map/marks/marks";
 
 /** A sample of a line or a ring on the map. */
 export function Swatch({ colour, width, dashes, dot, spot }: Pen) {

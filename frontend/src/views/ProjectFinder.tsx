@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { Project } from "../state/projects";
+import type { Project } from "../state/study/projects";
 import { projects } from "../state/store";
 import { Field } from "../ui/Field";
 import { count } from "../words";

@@ -2,7 +2,7 @@ import { useComputed } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { lookAt } from "../map/camera";
-import type { Project } from "../state/projects";
+import type { Project } from "../state/study/projects";
 import { select } from "../state/route";
 import { findCost } from "../state/shown";
 import { hovered, selected, study } from "../state/store";

@@ -8,6 +8,7 @@ import pytest
 import lanewise
 from lanewise.workbench import export_plan
 from lanewise_backend.cli import main
+from lanewise_backend.cli.plans.score import load_plan_aloud
 from tests.analysis.test_ranking import TOWN, draw
 from tests.proposals.redrawing import crop
 from tests.proposals.towns import at, make_grid_town
@@ -192,3 +193,21 @@ def test_rank_prints_the_order_and_saves_it(command, tmp_path):
     _, out = command(*asked, "--seconds", 0.05)
     assert "up to no. 2, the list gains" in out
     assert "Far (row 4): It follows no street" in out
+
+
+def test_what_plan_prints_is_a_plan_file_with_its_settings(command, folder, tmp_path, capsys):
+    flags = ("--budget", 5, "--method", "greedy", "--measure", "linear", "--json")
+    (path := tmp_path / "printed.json").write_text(command("plan", folder, *flags)[1])
+    study, printed = lanewise.load(folder), json.loads(path.read_text())
+    file = load_plan_aloud(study, path)
+    assert not capsys.readouterr().err
+    assert lanewise.score(study, file).gain == pytest.approx(printed["gain"])
+    assert lanewise.score(study, file.proposal).gain != pytest.approx(printed["gain"])
+
+
+def test_a_report_takes_ids_in_place_of_a_file(command, folder, tmp_path, study):
+    flags = ("--out", tmp_path / "ours.html", "--draws", 0)
+    assert command("report", folder, *flags)[0] != 0
+    assert command("report", folder, "--projects", "1,4", *flags)[0] == 0
+    said = lanewise.score(study, ["1", "4"]).headline.rounded
+    assert f"can reach {said.planned} jobs" in flags[1].read_text()

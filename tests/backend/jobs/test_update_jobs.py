@@ -13,8 +13,8 @@ from lanewise.rating.works.pricing import CROSSING_LANE_KM
 from lanewise_backend.api.transfer.archives import read_upload
 from lanewise_worker.tasks import imports
 from tests.backend import steps
-from tests.backend.api.test_imports import config, embedded, mock_service, upload  # noqa: F401
-from tests.backend.api.test_updating import put
+from tests.backend.api.data.test_imports import config, embedded, mock_service, upload  # noqa: F401
+from tests.backend.api.data.test_updating import put
 from tests.backend.working import work_off
 from tests.ingest import maps
 from tests.ingest.test_update import draw_projects, write_streets

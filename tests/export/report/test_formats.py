@@ -4,6 +4,7 @@ import io
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import docx
 import pytest
 from pypdf import PdfReader
 
@@ -69,6 +70,23 @@ def test_page_one_holds_even_the_longest_names():
     inputs = Inputs(dossier, letterhead=Letterhead("東京 \U0010fffd " + "M" * 110))
     first, second, *_ = read_pages(make_report(inputs, "pdf"))  # one letter is in no font
     assert squeeze("How sure it is") in first and second.startswith("Contents")
+
+
+def test_a_titles_size_goes_by_its_width_in_any_script(document):
+    def measure(title):
+        bare, sizes = replace(document, title=title, logo=None, blocks=[]), []
+        page = PdfReader(io.BytesIO(REPORT_FORMATS["pdf"].write(bare))).pages[0]
+        page.extract_text(visitor_text=lambda text, cm, tm, font, size: sizes.append(size))
+        word = docx.Document(io.BytesIO(REPORT_FORMATS["docx"].write(bare)))
+        return max(sizes), word.styles["Title"].font.size.pt
+
+    assert measure("Велосипедный план города на 2027 год") == (24, 22)
+    assert measure("A plan for calm streets " * 4) == (16, 15)
+
+
+def test_the_footer_keeps_the_start_of_a_title_with_no_spaces(document):
+    footer = replace(document, city="Kyoto", title="自転車計画" * 30).footer
+    assert footer.startswith("Kyoto · 自転車計画") and len(footer) == 110
 
 
 def test_the_word_file_has_real_headings_tables_and_alt_text(document, files):

@@ -111,6 +111,21 @@ def test_a_zip_gives_its_crashes_and_its_people(read, tmp_path):
     assert read(*paths)[0] == ["fatal 2020", "minor 2021", "serious 2020"]
 
 
+def test_files_that_each_number_their_crashes_from_one_keep_them_apart(read):
+    crashes = "crash_id,year,lon,lat\n1,2020,{%d}\n2,2020,{%d}"
+    people = "crash_id,person_type,injury\n1,%s,Fatal\n2,%s,Slight"
+    north, south = crashes % (2, 3), crashes % (0, 4)
+    files = north, people % ("Driver", "Cyclist"), south, people % ("Cyclist", "Cyclist")
+    assert read(*files)[0] == ["fatal 2020", "minor 2020", "minor 2020"]
+    assert len(read(north, north)[0]) == 2  # downloads that overlap
+
+
+def test_people_with_places_but_no_dates_belong_to_their_crashes(read):
+    crashes = "crash_id,year,severity,lon,lat\n1,2020,Fatal,{0}\n2,2020,Slight,{1}"
+    people = "crash_id,person_type,injury,lon,lat\n1,Cyclist,Fatal,{0}\n2,Driver,Slight,{1}"
+    assert read(crashes, people)[0] == ["fatal 2020"]
+
+
 def test_a_file_of_cyclists_alone_is_known_by_its_name_or_the_users_word(read, tmp_path):
     text = "year,severity,crash_type,lon,lat\n2020,Fatal,Dooring,{0}\n2020,Slight,Two bikes,{1}"
     assert read(text)[0] == ["minor 2020"]
@@ -164,6 +179,33 @@ LAYOUTS = {
         2020-03-04,"(51.6040, -2.9960)",Severe,Bike,
         2021-03-04,"(51.6060, -2.9940)",Slight,Van,E-Bike
         2021-03-04,"(51.6070, -3.0000)",Slight,Motorbike,Van
+    """,
+    "a flag in words, and a time with no separators": """
+        date,severity,bicyclist,lon,lat
+        202003041430,Fatal,Bicyclist involved,{0}
+        20200305 0900,Serious,Bicyclist involved,{1}
+        20210304143000,Slight,Bicyclist involved,{2}
+        202103041430,Fatal,No bicyclist involved,{3}
+    """,
+    "a flag that may be unknown, and counts that may be": """
+        year,severity,bicycle,cyclists_killed,cyclists_injured,lon,lat
+        2020,Fatal,Y,,,{0}
+        2020,Serious,Y,-1,-1,{1}
+        2021,Slight,Y,0,1,{2}
+        2021,Slight,U,0,0,{3}
+    """,
+    "only dead cyclists are counted": """
+        year,severity,cyclists_killed,crash_type,lon,lat
+        2020,Fatal,1,Bicycle,{0}
+        2020,Serious,0,Bicycle,{1}
+        2021,Slight,0,Bicycle,{2}
+        2021,Slight,0,Non-Bicycle,{3}
+    """,
+    "one number for every case that has none": """
+        case_no,year,severity,bike,lon,lat
+        0,2020,Fatal,Y,{0}
+        0,2020,Serious,Y,{1}
+        0,2021,Slight,Y,{2}
     """,
     "a rising scale that the dead give away": """
         report_no,year,sev_code_severity,fatalities,bike_flag,x,y
@@ -237,10 +279,23 @@ def test_words_for_severities_and_road_users():
     expected = {cell: meaning for meaning, cells in severities.items() for cell in cells}
     assert read_severities("severity", dict.fromkeys(expected, 1)) == expected
     assert read_severities("severity", {"A": 1, "F": 1, "S": 1}) == {}
+    qualified = {
+        "Accident grave non mortel": "serious",
+        "Serious injury, no fatality": "serious",
+        "Not Fatal": "unknown",
+        "Nicht tödlich": "unknown",
+        "No serious injury": "minor",
+        "Fatal, with damage": "fatal",
+        "Minor injury and property damage": "minor",
+        "Minor damage": "none",
+    }
+    assert read_severities("severity", dict.fromkeys(qualified, 1)) == qualified
     users = {
         "cyclist": ["Pedal cycle", "Cyclist Passenger", "Cycles", "Vélo", "Fahrrad", "BICYCLE"],
         "other": ["Motorcycle 50cc", "Motor Cycle", "Moped", "Kraftrad", "Recycling truck"],
     }
+    users["cyclist"] += ["Non-motorist: bicyclist", "Cyclist, no helmet"]
+    users["other"] += ["Non-Bicycle", "Not a cyclist", "No bicyclist involved"]
     expected = {cell: meaning for meaning, cells in users.items() for cell in cells}
     assert read_road_users("type", dict.fromkeys(expected, 1)) == expected
 

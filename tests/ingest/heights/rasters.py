@@ -6,7 +6,7 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 from lanewise.rating.hills import read_profiles
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from tests.ingest.maps import PLANE, to_degrees
 
 

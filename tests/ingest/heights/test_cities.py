@@ -10,7 +10,7 @@ import lanewise
 from lanewise.rating.hills import read_profiles
 from lanewise.study import Settings, build_study
 from lanewise.study.model import make_empty_table
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 
 def test_lisbons_published_slopes_are_matched(data):

@@ -6,7 +6,7 @@ import pytest
 
 import lanewise
 from lanewise.rating.hills import read_profiles
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from tests.ingest.heights.rasters import list_heights, slope, write_raster
 from tests.ingest.maps import MAIN, QUIET, draw_town, import_ways, read_report, write_osm
 from tests.ingest.maps import write_zones as write_places

@@ -7,7 +7,7 @@ number, so the figures are those of one process. A lone worker does it all in on
 from collections.abc import Callable
 from contextlib import suppress
 
-from lanewise.analysis.uncertainty.checks import list_checks
+from lanewise.analysis.uncertainty.checks import describe_check, list_checks
 from lanewise.analysis.uncertainty.ranges import (
     RangeOptions,
     estimate_ranges,
@@ -158,7 +158,7 @@ def _list_checks(attempt: Attempt, start: float) -> Json:
     checks = list_checks(
         study, plan, seed=options.seed, on_draw=lambda done: report("Finding what to check", done)
     )
-    return {"checks": [check.to_json() for check in checks]}
+    return {"checks": [describe_check(check) for check in checks]}
 
 
 def _follow(attempt: Attempt, start: float, end: float) -> Callable[[str, float], None]:

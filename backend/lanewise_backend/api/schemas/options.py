@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints, create_mod
 
 from lanewise.ingest.counters import MOST_COUNTERS, MOST_RIDERS, Counter
 from lanewise.options import Declared, list_options
-from lanewise_backend.api.schemas.costs import allow_money
+from lanewise_backend.api.schemas.money import allow_money
 
 # PostgreSQL cannot store NUL in text.
 Text = Annotated[str, StringConstraints(max_length=200, pattern=r"^[^\x00]*$")]

@@ -9,7 +9,7 @@ from lanewise.analysis.ranking.listing import MOST_PROPOSALS
 from lanewise.export.rankings import tabulate_ranking
 from lanewise.proposals.anchors.documents import FAULTS
 from lanewise_backend.api.schemas.common import Input, SettingsOut
-from lanewise_backend.api.schemas.rankings import RankingResultOut
+from lanewise_backend.api.schemas.plans.rankings import RankingResultOut
 from lanewise_backend.store.tables import Job, Json, StudyRecord
 from lanewise_backend.work.converting import RANKING
 

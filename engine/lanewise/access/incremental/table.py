@@ -80,8 +80,11 @@ class TimeTable:
     def add(self, upgrade: int) -> float:
         if self._upgrades.built[upgrade]:
             raise ValueError(f"Upgrade {upgrade} is already built.")
+        if not self._is_candidate[upgrade]:
+            raise ValueError(f"Upgrade {upgrade} is not a candidate of this table.")
         self._reserve(2 * len(self._matrix.cells))
-        scratch, group = self._prepare_scratch([(upgrade,)], 1)[0], np.array([upgrade], np.int32)
+        scratch = self._size_scratch(self._node_counts[upgrade], 1)[0]
+        group = np.array([upgrade], np.int32)
         self._added.append((upgrade, self._logged))
         covered = np.sum(self.reward.gains(self._upgrades.built, [(upgrade,)]))
         gain, self._logged = build_group(
@@ -187,7 +190,11 @@ class TimeTable:
         if len(strangers := members[~self._is_candidate[members]]):
             raise ValueError(f"Upgrade {strangers[0]} is not a candidate of this table.")
         owners = np.arange(len(groups)).repeat(np.fromiter(map(len, groups), np.intp))
-        count = np.bincount(owners, self._node_counts[members]).max(initial=WIDTH)
+        nodes = np.bincount(owners, self._node_counts[members]).max(initial=0)
+        return self._size_scratch(nodes, threads)
+
+    def _size_scratch(self, nodes: float, threads: int) -> list[Scratch]:
+        count = max(nodes, WIDTH)
         if len(self._scratch) < threads or len(self._scratch[0].node) < count:
             self._scratch = [self._make_scratch(int(count) * 2) for _ in range(threads)]
         return self._scratch

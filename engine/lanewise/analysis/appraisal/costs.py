@@ -23,7 +23,7 @@ from lanewise.rating.facts import has_facts, read_rules
 from lanewise.rating.works.describing import list_works
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import flag_high_stress, map_streets, measure_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, measure_streets
 
 
 class Bill(NamedTuple):

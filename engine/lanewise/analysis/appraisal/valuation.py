@@ -12,7 +12,7 @@ from typing import Any
 
 from lanewise.analysis.appraisal.parameters import GROUPS, MONEY, PARAMETERS, VALUE_SETS
 from lanewise.study import Study
-from lanewise.study.money import CURRENCY, choose_code, find_currency
+from lanewise.study.sheets.money import CURRENCY, choose_code, find_currency
 from lanewise.words import is_money
 
 # Lanewise's estimates of what a US dollar bought in 2023.

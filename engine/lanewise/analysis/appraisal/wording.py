@@ -7,7 +7,14 @@ from lanewise.analysis.appraisal.parameters import PARAMETERS, VALUE_SETS
 from lanewise.analysis.appraisal.sums import BENEFITS, CASES, COSTS
 from lanewise.analysis.appraisal.valuation import Valuation, is_abroad
 from lanewise.study import Study
-from lanewise.words import round_aloud, write_amount, write_cost, write_count, write_list
+from lanewise.words import (
+    round_aloud,
+    round_count,
+    write_amount,
+    write_cost,
+    write_count,
+    write_list,
+)
 
 Json = dict[str, Any]
 
@@ -61,7 +68,7 @@ def say_effects(found: Json) -> str:
         return said
     often = f"{round_aloud(deaths)} early deaths a year"
     if deaths < 1.5:
-        often = f"one early death every {round_aloud(round(1 / deaths))} years"
+        often = f"one early death every {round_count(1 / deaths)} years"
         often = "one early death a year" if deaths > 2 / 3 else often
     return f"{said} The exercise prevents about {often}."
 

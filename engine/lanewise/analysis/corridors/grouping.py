@@ -16,7 +16,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse.csgraph import dijkstra
 
 from lanewise.geometry import make_graph
-from lanewise.study.street_map import StreetMap
+from lanewise.study.spatial.street_map import StreetMap
 
 SAME_STREET_GAP, OTHER_STREET_GAP, SIDE_BY_SIDE = 1200, 500, 60
 LONGEST_METRES = 6000  # or a large plan would be one corridor

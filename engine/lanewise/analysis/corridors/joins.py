@@ -8,9 +8,9 @@ from lanewise.analysis.corridors.naming import list_nearby, rank_streets, shorte
 from lanewise.analysis.islands import Islands
 from lanewise.proposals.words import write_length
 from lanewise.study import Study, read_amounts
-from lanewise.study.islands import LARGE_KM
-from lanewise.study.street_map import flag_high_stress, map_streets, read_text
-from lanewise.words import round_aloud, write_count, write_list
+from lanewise.study.spatial.islands import LARGE_KM
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, read_text
+from lanewise.words import round_count, write_count, write_list
 
 MAIN_SHARE = 0.25  # of all calm streets, for the largest island to be "the main calm network"
 MOST_NAMED = 2
@@ -73,5 +73,5 @@ def _count_people(networks: list[CalmNetwork]) -> str:
         "residents": sum(network.residents for network in networks),
         "jobs": sum(network.jobs for network in networks),
     }
-    said = [f"{round_aloud(round(n))} {noun}" for noun, n in counts.items() if round(n) > 1]
+    said = [f"{round_count(n)} {noun}" for noun, n in counts.items() if round(n) > 1]
     return f" ({', '.join(said)})" if said else ""

@@ -26,7 +26,7 @@ from lanewise.proposals.words import find_percent
 from lanewise.rating.works.describing import TREATMENT_NAMES
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import (
+from lanewise.study.spatial.street_map import (
     flag_calm,
     flag_high_stress,
     map_streets,

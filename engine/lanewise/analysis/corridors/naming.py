@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from lanewise.geometry import measure_along_axis
-from lanewise.study.street_map import StreetMap
+from lanewise.study.spatial.street_map import StreetMap
 from lanewise.words import write_list
 
 NEAR_METRES = 200  # how far from a corridor's end its cross street may be

@@ -14,7 +14,7 @@ from lanewise.proposals.prices import list_opened
 from lanewise.proposals.words import write_length
 from lanewise.rating.works.describing import TREATMENT_NAMES, list_works
 from lanewise.study import Study
-from lanewise.study.street_map import flag_high_stress, map_streets, measure_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, measure_streets
 from lanewise.words import write_list
 
 ONE_CROSSING_METRES = 40  # between the halves of a divided road

@@ -14,7 +14,7 @@ import shapely
 from lanewise.ingest.agency.names import compare_names
 from lanewise.ingest.counters import Counter
 from lanewise.study import Study
-from lanewise.study.street_map import StreetMap, map_streets
+from lanewise.study.spatial.street_map import StreetMap, map_streets
 
 NAMED_METRES, UNNAMED_METRES = 60, 30
 SCREENLINE_METRES = 25

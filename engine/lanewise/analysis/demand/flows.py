@@ -16,7 +16,7 @@ from lanewise.analysis.places import count_each_place
 from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.study import Study
 from lanewise.study.cache import find_link_ends, remember
-from lanewise.study.street_map import flag_unbuilt, map_streets
+from lanewise.study.spatial.street_map import flag_unbuilt, map_streets
 from lanewise.words import round_aloud, round_change
 
 LEAST_TRIPS = 0.5  # a street with fewer, both today and with the plan, is not listed
@@ -102,10 +102,10 @@ def assign_plan(study: Study, proposal: Proposal) -> Assignment:
 
 @remember(4)
 def _assign_plan(study: Study, proposal: Proposal) -> Assignment:
-    return assign_trips(study, proposal, [list_works(study, proposal)])
+    return assign_trips(study, proposal, [list_built_links(study, proposal)])
 
 
-def list_works(study: Study, proposal: Proposal) -> np.ndarray:
+def list_built_links(study: Study, proposal: Proposal) -> np.ndarray:
     """Return the rows of the edited study's links that a plan builds or makes calm."""
     edited, built = lay_out(study, proposal)
     after = edited.study

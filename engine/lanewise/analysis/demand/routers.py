@@ -16,7 +16,7 @@ from lanewise.rating.hills import has_heights, read_profiles
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.columns import INCLUDED, PLANNED
-from lanewise.study.street_map import flag_calm, map_streets, read_text
+from lanewise.study.spatial.street_map import flag_calm, map_streets, read_text
 
 
 def prepare_routers(study: Study, after: Study, built: np.ndarray) -> list[Router]:

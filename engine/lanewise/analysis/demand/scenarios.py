@@ -21,14 +21,14 @@ from typing import Any
 import numpy as np
 
 from lanewise.analysis.demand.assignment import choose_dutch_model
-from lanewise.analysis.demand.flows import assign_plan, list_works
+from lanewise.analysis.demand.flows import assign_plan, list_built_links
 from lanewise.analysis.demand.options import DemandOptions
 from lanewise.analysis.demand.scaling import Basis, Scale, fit_scale
 from lanewise.analysis.demand.uptake import GO_DUTCH_2020
 from lanewise.analysis.places import count_each_place
 from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import round_aloud
 
 LEVELS = ("low", "middle", "high")
@@ -92,7 +92,7 @@ def estimate_new_trips(
     amounts = [LOW_SHARE * middle, middle, middle + DUTCH_SHARE * (dutch - middle)]
     cases = sorted(zip(amounts, _say_assumptions(study, scale), strict=True), key=lambda c: c[0][0])
 
-    works = list_works(study, proposal)
+    works = list_built_links(study, proposal)
     km = map_streets(lay_out(study, proposal)[0].study).metres[works] / 1000
     on_scheme, ridden = assigned.planned[:, works] @ km, scale.factors @ assigned.served_km
     share = min(1.0, float(scale.factors @ on_scheme / ridden)) if ridden else 0.0

@@ -27,8 +27,8 @@ from lanewise.ingest.agency.names import find_core
 from lanewise.proposals.proposal import Proposal, lay_out
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import map_streets, read_text
-from lanewise.words import round_aloud
+from lanewise.study.spatial.street_map import map_streets, read_text
+from lanewise.words import round_aloud, round_count
 
 PLACE_METRES, MOST_PLACES = 750, 5
 
@@ -177,5 +177,5 @@ def _say_users(trips: float, new: float, places: list[HomePlace]) -> str:
         return "Hardly any trip between the study's zones would use it."
     count = f"{round_aloud(max(1, round(trips)))} cycle trip{'s' * (trips >= 1.5)}"
     said = f"About {count} a day would use it"
-    said += f", {round_aloud(round(new))} of them new." if new >= 0.5 else ", none of them new."
+    said += f", {round_count(new)} of them new." if new >= 0.5 else ", none of them new."
     return f"{said} The most riders, {places[0].share:.0%}, live around {places[0].name}."

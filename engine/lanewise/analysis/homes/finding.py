@@ -13,7 +13,7 @@ from lanewise.ingest.agency.names import SHORT
 from lanewise.ingest.layers.cells import spell_words
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import Point, StreetMap, map_streets
+from lanewise.study.spatial.street_map import Point, StreetMap, map_streets
 
 MOST_FOUND = 8
 GAP_METRES = 400  # pieces with one name that lie further apart are different streets

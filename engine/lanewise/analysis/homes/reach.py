@@ -21,6 +21,7 @@ from lanewise.proposals.graphs import Graph
 from lanewise.proposals.proposal import Proposal
 from lanewise.study import Study
 from lanewise.study.checks import read_amounts
+from lanewise.study.destinations import draw_destinations
 from lanewise.study.opportunities import (
     NOUNS,
     count_destinations,
@@ -29,8 +30,7 @@ from lanewise.study.opportunities import (
     name_one,
     read_parts,
 )
-from lanewise.study.places_table import draw_destinations
-from lanewise.study.street_map import Point, StreetMap, map_streets
+from lanewise.study.spatial.street_map import Point, StreetMap, map_streets
 from lanewise.words import round_change, write_amount
 
 WALKING = 3  # times as long as riding

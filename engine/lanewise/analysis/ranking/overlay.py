@@ -24,7 +24,7 @@ from lanewise.rating.network.wiring import STRESSFUL
 from lanewise.rating.works.describing import list_works
 from lanewise.rating.works.pricing import CROSSING_LANE_KM
 from lanewise.study import Plan, Study
-from lanewise.study.street_map import flag_high_stress, map_streets, sum_by_project
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, sum_by_project
 from lanewise.words import write_count
 
 

@@ -15,7 +15,7 @@ from lanewise.proposals.edits import flag_edit_treats
 from lanewise.proposals.proposal import Proposal, drop_finished, lay_out
 from lanewise.study import Plan, Study
 from lanewise.study.cache import remember
-from lanewise.study.collisions import (
+from lanewise.study.spatial.collisions import (
     count_severities,
     find_years,
     flag_counted,
@@ -25,7 +25,7 @@ from lanewise.study.collisions import (
     name_counted,
     say_record,
 )
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_share
 
 Json = dict[str, Any]

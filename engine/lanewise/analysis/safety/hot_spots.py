@@ -22,13 +22,13 @@ from lanewise.analysis.corridors.works import ONE_CROSSING_METRES, group_halves
 from lanewise.geometry import sample_lines, split_parts
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.collisions import (
+from lanewise.study.spatial.collisions import (
     STREET_METRES,
     flag_counted,
     locate_collisions,
     weigh_collisions,
 )
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 
 WINDOW_METRES, STEP_METRES = 800, 160
 MOST_LISTED = 20  # of each kind

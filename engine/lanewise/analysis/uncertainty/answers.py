@@ -20,7 +20,7 @@ from lanewise.rating.corrections.places import Row, place_links, place_node
 from lanewise.rating.facts import view_cells
 from lanewise.rating.rate import adopt_tables, rate_study, read_facts
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 ASKED = {STREET: ("volume", "speed"), JUNCTION: ("control",)}
 

@@ -5,7 +5,7 @@ Each is ranked by the chance that its guess is wrong, times what then hangs on i
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from lanewise.rating.designs import find_other_limit
 from lanewise.rating.draws.unknowns import adopt_edits
 from lanewise.rating.rate import read_facts
 from lanewise.study import Plan, Study
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import round_aloud
 
 COUNT = 20
@@ -93,17 +93,18 @@ class Check:
         """What depends on it, and what was assumed."""
         return f"{self.why} {self.assumption}"
 
-    def to_json(self) -> dict[str, Any]:
-        """Return it as plain values, with its geometry as GeoJSON."""
-        shape = self.geometry.__geo_interface__
-        return asdict(self) | {"sentence": self.sentence, "geometry": shape}
 
-    @classmethod
-    def from_json(cls, given: dict[str, Any]) -> Self:
-        """Return the check that `to_json` wrote."""
-        own = {each.name: given[each.name] for each in fields(cls)}
-        own["geometry"] = read_shape(given["geometry"])
-        return cls(**own)
+def describe_check(check: Check) -> dict[str, Any]:
+    """Return a check as plain values, with its geometry as GeoJSON."""
+    shape = check.geometry.__geo_interface__
+    return asdict(check) | {"sentence": check.sentence, "geometry": shape}
+
+
+def read_check(given: dict[str, Any]) -> Check:
+    """Return the check that `describe_check` wrote."""
+    own = {each.name: given[each.name] for each in fields(Check)}
+    own["geometry"] = read_shape(given["geometry"])
+    return Check(**own)
 
 
 def list_checks(

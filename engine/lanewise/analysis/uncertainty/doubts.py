@@ -16,7 +16,7 @@ from lanewise.rating.links import read_traffic
 from lanewise.rating.rate import read_facts
 from lanewise.rating.stress import Traffic, assume_unknown, rate_crossing, rate_traffic
 from lanewise.study import Study
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 
 CALM, EASY_TO_CROSS, SIGNAL = "calm", "easy to cross", "signal"
 CHANCE_DRAWS = 40  # these rate links alone, so cost little

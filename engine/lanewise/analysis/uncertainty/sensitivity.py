@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from numbers import Integral
 
-from lanewise.analysis.uncertainty.checks import COUNT, list_checks
+from lanewise.analysis.uncertainty.checks import COUNT, describe_check, list_checks
 from lanewise.analysis.uncertainty.ranges import (
     Cancelled,
     Json,
@@ -52,5 +52,5 @@ def analyse_sensitivity(
         listed = list_checks(
             study, plan, count=checks, draws=draws, seed=options.seed, on_draw=go_on
         )
-        found["checks"] = [check.to_json() for check in listed]
+        found["checks"] = [describe_check(check) for check in listed]
     return found

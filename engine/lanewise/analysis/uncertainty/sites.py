@@ -18,8 +18,8 @@ from lanewise.rating.facts import view_cells
 from lanewise.rating.rate import read_facts
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.places import SAME_STREET_METRES, find_nearest_nodes
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.places import SAME_STREET_METRES, find_nearest_nodes
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 STREET, JUNCTION = "street", "junction"
 ID = re.compile(r"(street|junction) +(-?\d{1,3}\.\d+) +(-?\d{1,2}\.\d+)", re.ASCII)

@@ -24,7 +24,7 @@ from lanewise.optimize.posing import flag_useful
 from lanewise.rating.draws import Draw, model_unknowns, realise
 from lanewise.rating.rate import read_facts
 from lanewise.study import Plan, Study
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 
 DRAWS, PROBES = 20, 3
 WORST = 2.5  # standard deviations

@@ -76,7 +76,7 @@ def compose_report(inputs: Inputs) -> Document:
         *evidence.describe_data(inputs),
         *evidence.describe_method(inputs),
         *evidence.list_checks(inputs),
-        *plan.list_works(inputs),
+        *plan.tabulate_works(inputs),
     ]
     return clean_document(
         Document(

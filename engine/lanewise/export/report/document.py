@@ -11,6 +11,7 @@ from typing import Any, Literal, Self
 
 from lanewise.export.report.maps.canvas import Map
 from lanewise.export.report.maps.labels import clean_text, measure_text
+from lanewise.export.report.wording import cut_name
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ class Contents:
 
 
 TEXT_MM, BAR_MM = 178, 18
+LONG_TITLE_EMS = 28
 PAPER_MM = {"a4": (210, 297), "us-letter": (215.9, 279.4)}
 
 Block = Heading | Paragraph | Bullets | KeyFigures | Facts | Table | Figure | Sheet | Contents
@@ -125,6 +127,15 @@ class Document:
     logo: bytes | None  # a PNG
     paper: Literal["a4", "us-letter"]
     blocks: Sequence[Block]
+
+    @property
+    def has_long_title(self) -> bool:
+        """A long one is set smaller, so that page one stays one page."""
+        return measure_text(self.title) > LONG_TITLE_EMS
+
+    @property
+    def footer(self) -> str:
+        return cut_name(f"{self.city} · {self.title}", 110)
 
     def list_figures(self) -> list[Figure]:
         blocks = (block.figure if isinstance(block, Sheet) else block for block in self.blocks)

@@ -1,7 +1,6 @@
 """A document as a tagged PDF. templates/report.typ lays it out."""
 
 from dataclasses import fields, is_dataclass
-from textwrap import shorten
 from typing import Any
 
 from lanewise.export.report.document import BAR_MM, TEXT_MM, Document, Figure, Table, name_kind
@@ -9,6 +8,7 @@ from lanewise.export.report.letterhead import fit_logo
 from lanewise.export.report.typesetting import draw_pictures, typeset
 
 PICTURE_PPI = 170
+COPIED = ("title", "has_long_title", "city", "date", "paper", "footer")
 
 
 def write_pdf(document: Document) -> bytes:
@@ -18,8 +18,7 @@ def write_pdf(document: Document) -> bytes:
     given: dict[str, str | bytes] = {"logo.png": document.logo} if document.logo else {}
     introductions = document.list_introductions()
     data = {
-        **{key: getattr(document, key) for key in ("title", "city", "date", "paper")},
-        "footer": shorten(f"{document.city} · {document.title}", 110, placeholder="…"),
+        **{key: getattr(document, key) for key in COPIED},
         "logo": fit_logo(document.logo) if document.logo else None,
         "blocks": _describe(document.blocks, given),
         "sticks": [block in introductions for block in document.blocks],

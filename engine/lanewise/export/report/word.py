@@ -9,7 +9,7 @@ import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Mm
+from docx.shared import Mm, Pt
 
 from lanewise.export.report import document as model
 from lanewise.export.report.document import TEXT_MM
@@ -48,7 +48,7 @@ class _Writer:
         page.left_margin = page.right_margin = Mm((width - TEXT_MM) / 2)
         page.top_margin, page.bottom_margin, page.footer_distance = map(Mm, (TOP_MM, BOTTOM_MM, 9))
         footer = page.footer.paragraphs[0]
-        footer.add_run(f"{document.city} · {document.title} · Page ")
+        footer.add_run(f"{document.footer} · Page ")
         _start_field(footer, "PAGE")
         footer.add_run("1")
         _mark_field(footer, "end")
@@ -62,6 +62,8 @@ class _Writer:
             )
         self.file.add_paragraph(f"{document.city} · Cycling plan · {document.date}", "Subtitle")
         self.file.add_paragraph(document.title, "Title")
+        if document.has_long_title:
+            self.file.styles["Title"].font.size = Pt(15)
 
     def add_heading(self, block: model.Heading) -> None:
         heading = self.file.add_heading(block.text, block.level)

@@ -4,7 +4,7 @@ import re
 from textwrap import shorten
 
 from lanewise.analysis.areas import AreaSet
-from lanewise.words import round_aloud
+from lanewise.words import round_aloud, round_count
 
 NOTHING = "–"
 # What the page tells a planner to do next, which a reader of the report cannot.
@@ -16,11 +16,11 @@ def write_figure(amount: float | None, *, signed: bool = False) -> str:
     if amount is None:
         return NOTHING
     size = abs(amount)
-    figure = round_aloud(round(size), 3) if size >= 10 else round_aloud(size, 2)
+    figure = round_count(size, 3) if size >= 10 else round_aloud(size, 2)
     return figure if figure == "0" else ("−" if amount < 0 else "+" * signed) + figure
 
 
-def write_share(share: float) -> str:
+def write_whole_percent(share: float) -> str:
     return "under 1%" if share < 0.01 else f"{share:.0%}"
 
 

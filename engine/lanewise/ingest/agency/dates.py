@@ -10,6 +10,7 @@ from lanewise.ingest.layers.cells import is_blank
 
 NUMERIC = re.compile(r"(\d\d?)[/.\- ](\d\d?)[/.\- ](\d{4}|\d\d)(?!\d)")
 YEAR = re.compile(r"(?<!\d)(19[5-9]\d|20\d\d)(?!\d)")
+COMPACT_WITH_TIME = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)[ T]?\d{4}(\d\d)?")
 SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
 
 
@@ -32,6 +33,8 @@ def _read_date(cell: str, day_at: int) -> str:
         return f"{year}-{found[3 - day_at]:0>2}-{found[day_at]:0>2}" if day_at else year
     if whole := re.fullmatch(r"(\d)[,. ]?(\d{3})(?:[.,]0+)?", cell):
         return whole[1] + whole[2] if YEAR.match(whole[1] + whole[2]) else ""
+    if timed := COMPACT_WITH_TIME.fullmatch(cell):  # or it would pass for milliseconds
+        cell = timed[1]
     date: pd.Timestamp | NaTType
     if re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell):
         date = SPREADSHEET_EPOCH + pd.Timedelta(days=int(cell[:5]))

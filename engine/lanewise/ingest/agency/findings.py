@@ -14,7 +14,7 @@ from lanewise.rating.facts import align_facts
 from lanewise.rating.links import rate_links
 from lanewise.study import Study
 from lanewise.study.columns import FACILITIES
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_count, write_list
 
 NOUNS = {"volume": "count", "speed": "measured speed", "speed_limit": "speed limit"}

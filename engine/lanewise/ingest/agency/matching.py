@@ -18,7 +18,7 @@ from lanewise.ingest.agency.names import (
 from lanewise.ingest.agency.words import COMPASS
 from lanewise.ingest.streets.network import Network
 from lanewise.ingest.streets.tabulate import ROWS
-from lanewise.study.places import measure_overlaps
+from lanewise.study.spatial.places import measure_overlaps
 
 NAMED_METRES, UNNAMED_METRES = 60, 20  # from a point to its street, with and without its name
 HALVES_METRES = 60  # between the halves of a divided road

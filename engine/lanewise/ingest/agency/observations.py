@@ -21,7 +21,7 @@ from lanewise.rating.corrections.overruled import overrule, restore
 from lanewise.rating.facts import align_facts, read_rules, store_facts
 from lanewise.study import Study
 from lanewise.study.columns import CONTROLS, ROAD_CLASSES
-from lanewise.study.places import find_nearest_nodes
+from lanewise.study.spatial.places import find_nearest_nodes
 
 RANGES = {"volume": VOLUMES, "speed": KMH, "speed_limit": KMH}
 CHOICES = {"control": CONTROLS, "facility": STRENGTH}

@@ -19,9 +19,9 @@ from lanewise.ingest.layers.cells import count_cells, find_meaning, is_blank, sp
 from lanewise.ingest.layers.meanings import Decoder, name_values, word_questions, write_flag
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
-from lanewise.study.cells import NO, YES
 from lanewise.study.columns import COLUMNS
 from lanewise.study.model import make_empty_table
+from lanewise.study.sheets.cells import NO, YES
 from lanewise.words import write_count
 
 DEVICE = r"type|kind|device|mode|operation|status"

@@ -6,8 +6,8 @@ from functools import cache
 
 from lanewise.ingest.agency import words
 from lanewise.ingest.layers.cells import Counts, count_cells, is_blank, spell_words
-from lanewise.study.cells import is_number
-from lanewise.study.tables import Table
+from lanewise.study.sheets.cells import is_number
+from lanewise.study.sheets.tables import Table
 
 TRAFFIC_ROLES = (
     *("name", "volume", "speed", "mean_speed", "speed_limit", "control", "status", "date"),

@@ -4,7 +4,7 @@ import re
 
 from lanewise.ingest.layers import codes
 from lanewise.ingest.layers.cells import Counts, find_meaning, is_blank, spell_words
-from lanewise.study.cells import NO, YES
+from lanewise.study.sheets.cells import NO, YES
 
 NOT_YET = r"propos|\bplan(ned)?\b|future|funded|design\b|(un|not )built|under constr|projet|geplant"
 GONE = r"remov|retired|decommission|abandon|inactive|out of service|demolish"

@@ -10,7 +10,7 @@ from lanewise.geometry import label_groups
 from lanewise.ingest.streets.signals import SIGNAL_METRES
 from lanewise.rating.facts import Facts, view_cells
 from lanewise.rating.junctions import measure_bearings
-from lanewise.study.street_map import StreetMap
+from lanewise.study.spatial.street_map import StreetMap
 
 LEG_METRES = 20  # from the junction, at which a leg's bearing is taken
 PARALLEL = np.radians(25)

@@ -19,7 +19,7 @@ from lanewise.ingest.assuming.intersections import COLLECTOR, LOCAL, find_inters
 from lanewise.ingest.streets.signals import SIGNAL_METRES
 from lanewise.rating.facts import align_facts, read_rules, store_facts
 from lanewise.study import Study
-from lanewise.study.street_map import StreetMap, map_streets
+from lanewise.study.spatial.street_map import StreetMap, map_streets
 
 NEIGHBOUR_METRES = 500
 NEIGHBOUR_WEIGHT = 1.5

@@ -3,7 +3,8 @@
 - Several files are read together. Those with places are stacked, as for several years. One with
   none, such as a table of casualties, is joined to them by the crash's id. Of a zip, the table of
   crashes is read, with its table of people if it has one.
-- Rows with one id and year are one collision. With no id, people at one place on one day are.
+- Rows with one id and year are one collision, unless they lie over about 200 m apart. With no id,
+  people at one place on one day are.
 - A collision is kept if a cyclist was involved: by a flag, a count, or the type of a person,
   vehicle or crash. With no flag or count, a name such as bike_crashes.csv says that all were. If
   nothing tells, every collision is kept, and the results say so.

@@ -18,8 +18,8 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.layers import Layer, parse_crs
 from lanewise.ingest.options import Options, choose
 from lanewise.ingest.report import Report
-from lanewise.study.cells import detect_decimal, spell_name, spell_number
-from lanewise.study.street_map import StreetMap
+from lanewise.study.sheets.cells import detect_decimal, spell_name, spell_number
+from lanewise.study.spatial.street_map import StreetMap
 
 NEAR_METRES = 250  # from a street: a collision further off is not of this study
 ON_STREET_METRES = 15

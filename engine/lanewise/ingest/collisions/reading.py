@@ -1,4 +1,4 @@
-"""A police file's rows in common terms, and the collisions that they make up."""
+"""A police file's rows in common terms."""
 
 import re
 
@@ -8,7 +8,7 @@ import pandas as pd
 from lanewise.errors import StudyError
 from lanewise.ingest.agency.dates import YEAR, read_dates
 from lanewise.ingest.collisions import words
-from lanewise.ingest.collisions.roles import ANYONE, RIDERS, list_siblings
+from lanewise.ingest.collisions.roles import ANY_CYCLIST, ANYONE, RIDERS, list_siblings
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.layers.cells import count_cells, is_blank
 from lanewise.ingest.layers.meanings import (
@@ -22,8 +22,8 @@ from lanewise.ingest.layers.meanings import (
 )
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
-from lanewise.study.cells import ROUNDED_ID, YES, loosen_id
 from lanewise.study.columns import SEVERITIES
+from lanewise.study.sheets.cells import NO, ROUNDED_ID, YES, loosen_id
 from lanewise.words import write_count
 
 # Severities as numbers, so that the worst of several is their maximum. NaN is "not said".
@@ -50,7 +50,7 @@ def read_rows(decoder: Decoder) -> pd.DataFrame:
     is_rider = _read_road_users(decoder, "person")
     cyclist = np.fmax(is_rider, _read_road_users(decoder, "cyclist"))
     cyclist = np.fmax(cyclist, np.fmax.reduce(riders).clip(max=1))
-    is_told = bool({"cyclist", *RIDERS} & {*layer.roles})
+    is_told = bool(ANY_CYCLIST & {*layer.roles})
     if not is_told and (is_told := _are_all_cyclists(decoder)):
         cyclist = np.ones(len(cyclist))
     for question in decoder.questions:
@@ -64,6 +64,7 @@ def read_rows(decoder: Decoder) -> pd.DataFrame:
     # A rider who is only counted as injured has the crash's severity, unless someone else died.
     counted = np.where((counted == UNKNOWN) & (worst < FATAL), np.fmax(worst, UNKNOWN), counted)
     counted[np.isnan(counted) & (riders[0] == 0) & (worst == FATAL)] = UNKNOWN
+    counted[(counted == NONE) & _flag_uncounted(layer, "cyclists_injured")] = np.nan
     ids, dates = layer.read_text("id"), layer.read_text("date")
     years = _read_years(dates)
     rows = {
@@ -116,6 +117,15 @@ def _read_count(layer: Layer, role: str) -> np.ndarray:
         return float(word) if word.isdecimal() else float(word in YES or word == "x")
 
     return cells.map({cell: read(cell) for cell in cells.unique()}).to_numpy(dtype=float)
+
+
+def _flag_uncounted(layer: Layer, role: str) -> np.ndarray:
+    """A blank is "not known" in a column that writes its zeros out, and else a zero."""
+    cells = layer.read_text(role)
+    distinct = cells.unique()
+    has_zeros = any(words.spell_code(cell) in ("0", *NO) for cell in distinct)
+    unknown = [c for c in distinct if c.startswith("-") or (has_zeros and is_blank(c))]
+    return cells.isin(unknown).to_numpy()
 
 
 def _rank_counts(killed: np.ndarray, serious: np.ndarray, injured: np.ndarray) -> np.ndarray:
@@ -177,25 +187,3 @@ def _decode(decoder: Decoder, role: str, known: dict[str, str]) -> pd.Series:
             f"{write_count(len(unread), 'row')}. Add {write_flag(role, 'VALUE')}."
         )
     return meanings
-
-
-def group_rows(placed: pd.DataFrame, joined: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each collision. `placed` rows have `lon` and `lat`; the others only ids.
-
-    Its `severity` is a rider's where that is known, and its `worst` anybody's.
-    """
-    # Some agencies number their cases afresh each year.
-    key = placed["id"] + " " + placed["year"].fillna(0).astype(int).astype("str")
-    by_place = placed["day"] + placed["lon"].astype("str") + " " + placed["lat"].astype("str")
-    alone = pd.Series(np.arange(len(placed)), index=placed.index).astype("str")
-    key = key.where(placed["id"] != "", by_place.where(placed["day"] != "").fillna(alone))
-    placed = placed.assign(key=key)
-    owners = placed.loc[placed["id"] != "", ["id", "year", "key"]].drop_duplicates("key")
-    joined = joined.merge(owners, on="id", suffixes=("_own", ""))
-    joined = joined[~((joined["year_own"] - joined["year"]).abs() > 0)]
-    groups = pd.concat([placed, joined], ignore_index=True).groupby("key", sort=False)
-    found = groups[["cyclist", "worst", "rider"]].max().join(groups[["year", "lon", "lat"]].first())
-    # A rider's injury of unknown severity is no worse than the crash's worst.
-    is_vague = (found["rider"] == UNKNOWN) & found["worst"].between(UNKNOWN, MINOR)
-    ranks = found["rider"].mask(is_vague).fillna(found["worst"]).fillna(UNKNOWN)
-    return found.assign(severity=ranks.map({rank: name for name, rank in RANKS.items()}))

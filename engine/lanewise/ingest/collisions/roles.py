@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 from lanewise.ingest.collisions import words
 from lanewise.ingest.layers.cells import count_cells, is_blank, spell_words
-from lanewise.study.cells import NO, YES
-from lanewise.study.tables import Table
+from lanewise.study.sheets.tables import Table
 
 ANYONE = ("killed", "seriously_injured", "injured")  # counts of people in the crash
 RIDERS = tuple(f"cyclists_{role}" for role in ANYONE)
+ANY_CYCLIST = {"cyclist", "cyclists_injured"}  # counts of the dead alone would miss most cyclists
 COLLISION_ROLES = ("id", "date", "severity", "injury", "cyclist", "person", *ANYONE, *RIDERS)
 
 # Patterns are tried in order against a whole name, as `spell_words` writes it.
@@ -70,8 +70,7 @@ def guess_collision_roles(table: Table, given: dict[str, str]) -> dict[str, str]
         return [cell for cell in table.rows[column].unique()[:SAMPLE] if not is_blank(cell)]
 
     def is_count(column: str) -> bool:
-        spelled = map(words.spell_code, list_values(column))
-        return all(word.isdecimal() or word in YES or word in NO or word == "x" for word in spelled)
+        return all(words.is_flag(words.spell_code(cell)) for cell in list_values(column))
 
     def rate_severity(column: str) -> float:
         """Words come before codes, and codes that must be asked about come last."""
@@ -89,7 +88,7 @@ def guess_collision_roles(table: Table, given: dict[str, str]) -> dict[str, str]
 
     def count_cyclists(column: str) -> float:
         counts = count_cells(table.rows[column])
-        return sum(n for cell, n in counts.items() if words.names_cyclist(spell_words(cell)))
+        return sum(n for cell, n in counts.items() if words.says_cyclist(spell_words(cell)))
 
     for role in ("id", "date"):
         offer(role, named(role), lambda column: bool(list_values(column)))
@@ -100,9 +99,10 @@ def guess_collision_roles(table: Table, given: dict[str, str]) -> dict[str, str]
         offer(role, [column for column in names if counted[column] == role], is_count)
     offer("person", named("person"), rate_person)
     has_people = "person" in roles and len(list_siblings(table, roles["person"])) == 1
-    if not ({"cyclist", *RIDERS} & {*roles} or has_people or words.is_of_cyclists(table.file)):
+    if not (ANY_CYCLIST & {*roles} or has_people or words.is_of_cyclists(table.file)):
         typed = [c for c in names if re.search(TYPES, names[c]) and not re.search(PLACES, names[c])]
-        offer("cyclist", typed, count_cyclists)
+        worded = [column for column in names if counted[column] == "cyclist"]
+        offer("cyclist", [*worded, *typed], count_cyclists)
     return roles
 
 

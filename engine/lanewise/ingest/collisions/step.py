@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 
 from lanewise.errors import StudyError
+from lanewise.ingest.collisions.grouping import group_rows
 from lanewise.ingest.collisions.placing import (
     NEAR_METRES,
     Coordinates,
     list_coordinates,
     place_rows,
 )
-from lanewise.ingest.collisions.reading import RANKS, group_rows, read_rows, start_decoder
+from lanewise.ingest.collisions.reading import RANKS, read_rows, start_decoder
 from lanewise.ingest.drafting import read_kept
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.files.roles import refuse_column
@@ -22,9 +23,14 @@ from lanewise.ingest.layers.meanings import ANY_OTHER, write_flag
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.study import Study
-from lanewise.study.cells import loosen_name
-from lanewise.study.collisions import STREET_METRES, count_severities, locate_collisions, say_record
-from lanewise.study.street_map import map_streets
+from lanewise.study.sheets.cells import loosen_name
+from lanewise.study.spatial.collisions import (
+    STREET_METRES,
+    count_severities,
+    locate_collisions,
+    say_record,
+)
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_count, write_list
 
 EDGE_METRES = 30  # a boundary often runs down the middle of a road
@@ -39,13 +45,13 @@ def read_police_files(
     for column in options.columns.get("collisions", {}).values() if layers else ():
         if column and loosen_name(column) not in columns:
             raise refuse_column(column, [layer.table for layer in layers])
-    files = []
+    files: list[PoliceFile] = []
     for layer in layers:
         report.notes += layer.table.notes
         report.warnings += layer.table.warnings
         if roles := [f"{role} is '{column}'" for role, column in layer.roles.items()]:
             report.notes.append(f"Columns of {layer.file}: {', '.join(roles)}.")
-        rows = read_rows(start_decoder(layer, options, report))
+        rows = read_rows(start_decoder(layer, options, report)).assign(file=len(files))
         files.append((layer, rows, list_coordinates(layer, options)))
     for layer, _, places in files:
         if not places and not ("id" in layer.roles and any(own for _, _, own in files)):

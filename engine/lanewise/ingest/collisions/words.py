@@ -3,7 +3,7 @@
 import re
 
 from lanewise.ingest.layers.cells import Counts, find_meaning, is_blank, spell_words
-from lanewise.study.cells import NO, YES
+from lanewise.study.sheets.cells import NO, YES
 
 ROAD_USERS = ("cyclist", "other")
 # Patterns are searched in words as `spell_words` writes them. Motorcycles are taken out first.
@@ -12,22 +12,25 @@ CYCLE = (
     r"bicy?i?cl|cyclist|ciclist|pedal ?c|pedcycl|bike|\b(e ?)?cycl(es?|ing)\b|fahrrad|radfahr"
     r"|\b(ist ?)?rad\b|pedelec|\bvelos?\b|\bfiets|\bbici\b|\bcykel|\bsykkel"
 )
+NOT = r"\b(non ?|(not?|not an?|without|nicht|kein\w*|ohne|sans|sin|sem|nao|geen) )"
 KILLED = r"fatal|kill|death|dead|\bdied|getotet|todlich|\btote|\btues?\b|mortel|mortal|dodelijk"
 SERIOUS = r"serious|severe|\bsev inj|major|(?<!non )(?<!non)incapacit|hospital|schwer|grave|ernstig"
 INJURED = r"injur|\binj\b|casualt|verletz|bless|herid|ferid|letsel|gewond"
 UNHURT = (
     r"^(none|nil|o|pd|pdo)$|\b(no|not|non|without) (apparent |indication of )?(injur|casualt)"
-    r"|un(injur|hurt|harm)|property|damage|\bpdo\b|tow ?away|unverletzt|sachschad|indemne|iles[oa]"
+    r"|un(injur|hurt|harm)|unverletzt|indemne|iles[oa]"
 )
+DAMAGE = r"property|damage|\bpdo\b|tow ?away|sachschad"
 SEVERITY_WORDS = (
     ("unknown", r"died prior|unknown|not (reported|stated|recorded)|^(u|ksi)$"),
     ("none", UNHURT),
-    ("fatal", rf"^k$|^(?!.*\bnon ?fatal)(?!.* or serious).*({KILLED})"),
-    ("minor", r"\b(non ?|not )(incapacit|serious|severe|disabl|hospital)"),
+    ("none", rf"^(?!.*({KILLED}|{INJURED})).*({DAMAGE})"),
+    ("fatal", rf"^k$|^(?!.*{NOT}({KILLED}))(?!.* or (serious|severe)).*({KILLED})"),
+    ("minor", rf"{NOT}({SERIOUS}|incapacit|disabl)"),
     ("serious", rf"^a$|{SERIOUS}|disabling"),
     ("minor", r"^[bc]$|minor|slight|minimal|possible|visible|evident|complaint|moderate"),
     ("minor", r"\blight|leicht|leger|\bleves?\b|\blicht"),
-    ("unknown", rf"{INJURED}|non ?fatal"),
+    ("unknown", rf"{INJURED}|{NOT}({KILLED})"),
 )
 
 # Numbered scales. The first is STATS19's and the Unfallatlas's, with SWITRS's further codes.
@@ -50,10 +53,20 @@ def names_cyclist(words: str) -> bool:
     return bool(re.search(CYCLE, re.sub(MOTORCYCLE, "", words)))
 
 
+def says_cyclist(words: str) -> bool:
+    """For a value, where "no cyclist" denies one. In a column's name it means their number."""
+    return names_cyclist(re.sub(rf"{NOT}({CYCLE})\w*", "", words))
+
+
+def is_flag(word: str) -> bool:
+    """Say whether a value is a count, a tick, a yes or a no, or "u" for unknown."""
+    return word.isdecimal() or word in YES or word in NO or word in ("x", "u")
+
+
 def is_of_cyclists(file: str) -> bool:
     """Say whether a file's name says that all of its collisions are cyclists'."""
     name = spell_words(file)
-    return names_cyclist(name) and not re.search(r"\bpeds?\b|pedestr|walk|fuss|pieton", name)
+    return says_cyclist(name) and not re.search(r"\bpeds?\b|pedestr|walk|fuss|pieton", name)
 
 
 def spell_code(cell: str) -> str:
@@ -94,13 +107,13 @@ def read_road_users(column: str, counts: Counts) -> dict[str, str]:
 
     def read(cell: str) -> bool | None:
         word = spell_code(cell)
-        if names_cyclist(name) and (word in YES or word in NO or word.isdecimal() or word == "x"):
-            return word not in NO and word != "0" and not cell.startswith("-")
+        if names_cyclist(name) and is_flag(word):
+            return word not in NO and word not in ("0", "u") and not cell.startswith("-")
         if is_blank(cell) or cell.startswith("-"):
             return False
         if len(word) == 1 or word.isdecimal():
             return None if codes is None else word in codes
-        return names_cyclist(word)
+        return says_cyclist(word)
 
     found = {cell: read(cell) for cell in counts}
     return {cell: ROAD_USERS[not rides] for cell, rides in found.items() if rides is not None}

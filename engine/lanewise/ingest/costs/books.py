@@ -24,7 +24,7 @@ from lanewise.rating.works.cost_books import (
     is_currency,
     load_cost_book,
 )
-from lanewise.study.cells import loosen_name
+from lanewise.study.sheets.cells import loosen_name
 from lanewise.words import write_list
 
 AUTOMATIC, NO_BOOK = "auto", "lane-km"

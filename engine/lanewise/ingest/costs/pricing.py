@@ -34,8 +34,8 @@ from lanewise.rating.facts import NO_FACTS, align_facts, read_rules, store_facts
 from lanewise.rating.works.cost_books import CostBook, is_currency, load_cost_book
 from lanewise.study import Study
 from lanewise.study.cache import revise
-from lanewise.study.money import choose_code, find_currency
-from lanewise.study.street_map import map_streets
+from lanewise.study.sheets.money import choose_code, find_currency
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import is_money, write_count
 
 OWN = ("agency", "corrected")  # the sources of a cost that wins over the book

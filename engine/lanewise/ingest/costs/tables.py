@@ -24,7 +24,8 @@ from lanewise.ingest.costs.books import NAMES, SETTINGS
 from lanewise.ingest.files.amounts import GROUPED, read_scale
 from lanewise.rating.works.cost_books import LIMITS, CostBook
 from lanewise.rating.works.describing import TREATMENT_NAMES
-from lanewise.study.cells import (
+from lanewise.study.columns import CROSSING_TREATMENTS
+from lanewise.study.sheets.cells import (
     NO,
     NO_VALUE,
     YES,
@@ -33,11 +34,10 @@ from lanewise.study.cells import (
     spell_name,
     spell_number,
 )
-from lanewise.study.columns import CROSSING_TREATMENTS
-from lanewise.study.layout import TOTAL, Row
-from lanewise.study.money import choose_code, find_currency, parse_money
-from lanewise.study.tables import read_rows
-from lanewise.study.text import decode_text
+from lanewise.study.sheets.layout import TOTAL, Row
+from lanewise.study.sheets.money import choose_code, find_currency, parse_money
+from lanewise.study.sheets.tables import read_rows
+from lanewise.study.sheets.text import decode_text
 
 NO_LIMIT = "no limit"
 UNLIMITED = ("path", *CROSSING_TREATMENTS)  # no limit applies to these

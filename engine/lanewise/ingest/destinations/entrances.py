@@ -21,8 +21,8 @@ from lanewise.geometry import make_graph, sample_lines, split_parts
 from lanewise.ingest.zones.snap import DETOUR_METRES, SCRAP_METRES
 from lanewise.rating.hills import WALKING_KMH
 from lanewise.study import Study
-from lanewise.study.islands import number_islands
-from lanewise.study.street_map import StreetMap, map_streets
+from lanewise.study.spatial.islands import number_islands
+from lanewise.study.spatial.street_map import StreetMap, map_streets
 
 SPACING_METRES = 200
 EDGE_METRES = 100

@@ -18,7 +18,7 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.archives import BROKEN, check_archive, open_bytes
 from lanewise.ingest.files.formats.features import Features, refuse_damaged, tabulate
 from lanewise.ingest.limits import check_limit
-from lanewise.study.tables import Table
+from lanewise.study.sheets.tables import Table
 
 STOP_METRES = 50
 STOP_COLUMNS = ("stop_id", "stop_name", "stop_lat", "stop_lon")

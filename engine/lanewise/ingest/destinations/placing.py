@@ -23,9 +23,9 @@ from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
 from lanewise.ingest.zones.snap import OUTLINE_DEGREES
 from lanewise.study import Study
+from lanewise.study.destinations import draw_destinations
 from lanewise.study.opportunities import count_destinations
-from lanewise.study.places_table import draw_destinations
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_count, write_list
 
 MOST_RESIDENTS_EACH = 50_000  # with fewer schools or groceries than this, the map must lack them

@@ -18,8 +18,8 @@ from lanewise.ingest.files.opening import read_axis
 from lanewise.ingest.options import Options, choose
 from lanewise.ingest.report import Report
 from lanewise.study import Study
-from lanewise.study.cells import loosen_id
-from lanewise.study.street_map import draw_zones, map_streets
+from lanewise.study.sheets.cells import loosen_id
+from lanewise.study.spatial.street_map import draw_zones, map_streets
 from lanewise.words import write_amount, write_count
 
 ENDS = ("origin", "destination")

@@ -6,9 +6,9 @@ from collections.abc import Collection
 import pandas as pd
 
 from lanewise.errors import StudyError
-from lanewise.study.cells import detect_decimal, spell_name, spell_number
-from lanewise.study.money import SCALES
-from lanewise.study.tables import Table
+from lanewise.study.sheets.cells import detect_decimal, spell_name, spell_number
+from lanewise.study.sheets.money import SCALES
+from lanewise.study.sheets.tables import Table
 
 GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}")
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from lanewise.ingest.files.amounts import find_thousands_mark
-from lanewise.study.cells import NO_VALUE, spell_name, spell_number
-from lanewise.study.money import SCALES
-from lanewise.study.tables import Table
+from lanewise.study.sheets.cells import NO_VALUE, spell_name, spell_number
+from lanewise.study.sheets.money import SCALES
+from lanewise.study.sheets.tables import Table
 
 WORDS = {
     "population": r"population|popn?|residents|bevoe?lkerung|einwohner(zahl)?|poblacion|populacao"

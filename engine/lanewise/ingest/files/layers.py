@@ -14,7 +14,7 @@ from pyproj.exceptions import ProjError
 from lanewise.errors import StudyError
 from lanewise.geometry import split_parts
 from lanewise.ingest.osm.elements import Node, Way
-from lanewise.study.tables import Table
+from lanewise.study.sheets.tables import Table
 
 DIMENSIONS = ("points", "lines", "areas")
 

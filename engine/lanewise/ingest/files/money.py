@@ -2,9 +2,9 @@
 
 import re
 
-from lanewise.study.cells import spell_name
-from lanewise.study.money import parse_money
-from lanewise.study.tables import Table
+from lanewise.study.sheets.cells import spell_name
+from lanewise.study.sheets.money import parse_money
+from lanewise.study.sheets.tables import Table
 
 COST = re.compile(r"cost|kosten|(?<![a-z])(cout|custo|coste|price|capex|presupuesto|montant)")
 BUDGET = re.compile(r"budget|estimate(?!d)|funding|investment")

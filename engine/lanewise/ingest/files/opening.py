@@ -26,7 +26,7 @@ from lanewise.ingest.files.years import keep_latest_year
 from lanewise.ingest.limits import check_limit
 from lanewise.ingest.options import FilePath, Options, choose
 from lanewise.study.checks import read_wkt
-from lanewise.study.tables import read_table
+from lanewise.study.sheets.tables import read_table
 
 SHAPE_WANTED = {
     "streets": ["Line|Curve"],

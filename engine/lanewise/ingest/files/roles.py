@@ -9,8 +9,8 @@ from lanewise.ingest.files.counts import rank_counts
 from lanewise.ingest.files.money import rank_costs
 from lanewise.ingest.layers.roles import STREET_ROLES, guess_street_roles
 from lanewise.ingest.options import Options
-from lanewise.study.cells import NO_VALUE, is_number, loosen_name, spell_name
-from lanewise.study.tables import Table
+from lanewise.study.sheets.cells import NO_VALUE, is_number, loosen_name, spell_name
+from lanewise.study.sheets.tables import Table
 
 # Patterns are tried in order against a whole name, in lower case with "_" between its words.
 PLACE = {

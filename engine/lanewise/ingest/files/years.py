@@ -8,7 +8,7 @@ import shapely
 
 from lanewise.ingest.files.counts import rank_year
 from lanewise.ingest.files.layers import Layer
-from lanewise.study.cells import spell_name
+from lanewise.study.sheets.cells import spell_name
 from lanewise.words import write_count
 
 YEAR_COLUMN = re.compile(

@@ -23,7 +23,7 @@ from lanewise.ingest.heights.rasters import Raster, read_heights
 from lanewise.rating.hills import read_heights_as_measured
 from lanewise.study import Study
 from lanewise.study.columns import STEEPEST_PERCENT
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 FINE_REACH_METRES, WHOLE_REACH_METRES, MOST_REACH_METRES = 4, 30, 60
 COARSE_CELL_METRES = 20

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import spsolve
 from lanewise.geometry import label_groups, make_graph
 from lanewise.rating.facts import align_facts
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 STEP_METRES = 20
 ON_SPAN_METRES = 0.5

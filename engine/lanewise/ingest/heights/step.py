@@ -22,7 +22,7 @@ from lanewise.rating.facts import Facts, align_facts, has_facts, split_direction
 from lanewise.rating.riders import find_rider
 from lanewise.study import Study
 from lanewise.study.columns import STEEPEST_PERCENT
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_count, write_list
 
 HILL_FACTS = ["heights", "flat_minutes"]

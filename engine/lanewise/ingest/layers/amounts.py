@@ -12,7 +12,7 @@ from lanewise.ingest.layers.classes import THROUGH_ROADS
 from lanewise.ingest.layers.meanings import Decoder, name_values
 from lanewise.ingest.streets.quantities import read_count, read_speed
 from lanewise.rating.criteria import Criteria
-from lanewise.study.cells import is_number
+from lanewise.study.sheets.cells import is_number
 
 LEAST_KMH, MOST_LANES, VOLUMES = 5, 12, (10, 500_000)
 LEAST_TOP_KMH = 15  # a column with nothing faster holds the numbers of speed bands

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from lanewise.study.cells import NO_VALUE
+from lanewise.study.sheets.cells import NO_VALUE
 
 Counts = Mapping[str, int]  # a column's distinct values, each with its number of rows
 

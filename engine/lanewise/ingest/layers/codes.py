@@ -3,7 +3,7 @@
 import re
 
 from lanewise.ingest.layers.cells import Counts, find_meaning, is_blank, spell_words
-from lanewise.study.cells import NO, YES
+from lanewise.study.sheets.cells import NO, YES
 
 LEVELS = ("1", "2", "3", "4", "0", "unrated")
 LEVEL_WORDS = (

@@ -12,7 +12,7 @@ from lanewise.ingest.layers.drawing import Drawing, has_row_per_direction
 from lanewise.ingest.layers.facts import NO_LEVEL, start_facts
 from lanewise.ingest.layers.meanings import Decoder
 from lanewise.rating.criteria import Criteria
-from lanewise.study.cells import NO, NO_VALUE
+from lanewise.study.sheets.cells import NO, NO_VALUE
 
 GMNS_COLUMNS = {"facility_type", "free_speed", "link_type_name", "allowed_uses", "bike_facility"}
 

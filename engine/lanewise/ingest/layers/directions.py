@@ -3,7 +3,7 @@
 import re
 
 from lanewise.ingest.layers.cells import Counts, find_meaning, is_blank, spell_words
-from lanewise.study.cells import NO, YES
+from lanewise.study.sheets.cells import NO, YES
 
 COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}
 DIRECTIONS = ("both", "along", "against", *COMPASS, "closed")

@@ -11,7 +11,7 @@ from lanewise.geometry import Plane
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.streets.street import Street
 from lanewise.rating.single import Rating
-from lanewise.study.cells import loosen_name
+from lanewise.study.sheets.cells import loosen_name
 
 # A graph's edge list names the nodes at each end. With them, fewer reversed lines are proof.
 EDGE_LISTS = ({"u", "v"}, {"a", "b"}, {"source", "target"}, {"fromnodeid", "tonodeid"})

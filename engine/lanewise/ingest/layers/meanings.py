@@ -17,8 +17,8 @@ from lanewise.ingest.layers import classes, codes, directions
 from lanewise.ingest.layers.cells import Counts, count_cells
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
-from lanewise.study.cells import loosen_id
 from lanewise.study.columns import SEVERITIES
+from lanewise.study.sheets.cells import loosen_id
 from lanewise.words import write_count
 
 ANY_OTHER = "*"

@@ -15,7 +15,7 @@ from lanewise.ingest.layers.meanings import Decoder, name_values
 from lanewise.ingest.osm.reader import CREDIT
 from lanewise.ingest.osm.tags import RATED_KEYS
 from lanewise.ingest.report import Report
-from lanewise.study.cells import NO_VALUE, loosen_id, loosen_name
+from lanewise.study.sheets.cells import NO_VALUE, loosen_id, loosen_name
 
 HIGHWAY = re.compile(
     r"(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|residential|living_street"

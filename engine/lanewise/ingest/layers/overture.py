@@ -10,7 +10,7 @@ from lanewise.ingest.layers.cells import read_nested
 from lanewise.ingest.layers.facts import FrozenTags
 from lanewise.ingest.layers.meanings import Decoder
 from lanewise.ingest.layers.osm_columns import HIGHWAY, HIGHWAYS
-from lanewise.study.cells import loosen_id, loosen_name
+from lanewise.study.sheets.cells import loosen_id, loosen_name
 
 CREDIT = "Overture Maps Foundation; © OpenStreetMap contributors, ODbL"
 NESTED = ("access_restrictions", "speed_limits", "road_flags", "road_surface")

@@ -17,7 +17,7 @@ from lanewise.ingest.streets.junctions import join_lines
 from lanewise.ingest.streets.lines import Lines
 from lanewise.ingest.streets.street import Street, ban_riding
 from lanewise.rating.criteria import LOW_STRESS, Criteria
-from lanewise.study.cells import NO, NO_VALUE
+from lanewise.study.sheets.cells import NO, NO_VALUE
 from lanewise.words import write_count
 
 

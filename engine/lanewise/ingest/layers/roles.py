@@ -6,8 +6,8 @@ from functools import cache
 
 from lanewise.ingest.layers import classes, codes, directions
 from lanewise.ingest.layers.cells import Counts, count_cells, is_blank, spell_words, split_list
-from lanewise.study.cells import is_number
-from lanewise.study.tables import Table
+from lanewise.study.sheets.cells import is_number
+from lanewise.study.sheets.tables import Table
 
 MOST_CODES = 80  # a column with more distinct values holds names or amounts
 BACK = r"(tf|ba|bwd|back\w*|rev\w*)"

@@ -15,7 +15,7 @@ from lanewise.rating import rate_study
 from lanewise.rating.facts import align_facts, read_rules, store_facts
 from lanewise.rating.works.pricing import find_usual_rate
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_count
 
 

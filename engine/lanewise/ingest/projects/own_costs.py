@@ -10,8 +10,8 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.amounts import GROUPED, choose_decimal, read_scale
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.report import Report
-from lanewise.study.cells import detect_decimal, spell_number
-from lanewise.study.money import Money, find_currency, parse_money
+from lanewise.study.sheets.cells import detect_decimal, spell_number
+from lanewise.study.sheets.money import Money, find_currency, parse_money
 from lanewise.words import write_amount, write_count
 
 MOST_NAMED = 50

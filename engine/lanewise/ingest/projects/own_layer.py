@@ -31,7 +31,7 @@ from lanewise.ingest.streets.network import Network
 from lanewise.ingest.streets.tabulate import ROWS
 from lanewise.rating.works.stops import find_stops
 from lanewise.study import Study
-from lanewise.study.cells import YES, spell_name
+from lanewise.study.sheets.cells import YES, spell_name
 
 OFF_GROUND = r"(?:bridge|overpass|underpass|tunnel)"
 

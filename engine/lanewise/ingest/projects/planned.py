@@ -12,7 +12,7 @@ from lanewise.ingest.streets.tabulate import ROWS, merge_network, read_network
 from lanewise.rating.facts import align_facts, store_facts
 from lanewise.rating.rate import adopt_tables, rate_study
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets, name_project
+from lanewise.study.spatial.street_map import map_streets, name_project
 
 
 def flag_planned(facts: pd.DataFrame) -> np.ndarray:

@@ -1,4 +1,10 @@
-"""Where an agency's lines meet, whether or not they were split or snapped there."""
+"""Where an agency's lines meet, whether or not they were split or snapped there.
+
+Lines meet at shared points, and where one ends within 1 m of another. Lines that cross with no
+shared point meet only if most of the layer's junctions are drawn that way, unless `--junctions`
+says otherwise. A bridge, tunnel or level column keeps lines apart, as do heights that differ by
+over 3 m. Pieces that join nothing are kept and reported.
+"""
 
 from dataclasses import dataclass
 

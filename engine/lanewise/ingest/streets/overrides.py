@@ -9,7 +9,7 @@ import shapely
 from lanewise.geometry import draw_lines
 from lanewise.ingest.streets.lines import Lines
 from lanewise.rating.corrections.places import refuse_street
-from lanewise.study.places import fold_name, fold_names
+from lanewise.study.spatial.places import fold_name, fold_names
 
 
 def draw_overrides(lines: Lines, ratings: Mapping[str, int]) -> list[dict[str, Any]]:

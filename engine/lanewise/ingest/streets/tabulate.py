@@ -18,10 +18,10 @@ from lanewise.rating.facts import Facts, align_facts, store_facts
 from lanewise.rating.single import Rating
 from lanewise.rating.stress import Traffic
 from lanewise.study import Study
-from lanewise.study.cells import make_unique
 from lanewise.study.checks import check_tables
 from lanewise.study.columns import COLUMNS, FACILITIES, ROAD_CLASSES
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.sheets.cells import make_unique
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 FERRY_WAIT_MINUTES = 10
 ROWS = ["forward_row", "backward_row"]  # of the tables that a network was read from

@@ -19,8 +19,8 @@ from lanewise.ingest.zones.tables import (
     read_values,
     settle_thousands,
 )
-from lanewise.study.cells import ROUNDED_ID, loosen_id, loosen_name
 from lanewise.study.checks import ROUNDED
+from lanewise.study.sheets.cells import ROUNDED_ID, loosen_id, loosen_name
 from lanewise.words import write_count
 
 CENSUS_PREFIX = re.compile(r"^\w{7}US(?=\d)")  # data.census.gov writes 1500000US110010001011

@@ -12,9 +12,9 @@ from lanewise.ingest.files.counts import WITHHELD, rank_counts
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.report import Report
 from lanewise.ingest.zones.totals import find_labelled_totals, find_totals
-from lanewise.study.cells import detect_decimal, is_number, loosen_name
 from lanewise.study.columns import COLUMNS
-from lanewise.study.layout import describe_rows
+from lanewise.study.sheets.cells import detect_decimal, is_number, loosen_name
+from lanewise.study.sheets.layout import describe_rows
 from lanewise.words import write_count
 
 COUNTED = ("population", "jobs")

@@ -8,7 +8,7 @@ from lanewise.geometry import Plane
 from lanewise.ingest.files.layers import Layer
 from lanewise.ingest.options import Options
 from lanewise.ingest.report import Report
-from lanewise.study.cells import loosen_name
+from lanewise.study.sheets.cells import loosen_name
 from lanewise.words import write_count
 
 

@@ -9,7 +9,7 @@ Tasks and offers are plain values, so that a server can send them to its workers
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from math import ceil
 from threading import Event
@@ -26,7 +26,7 @@ from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.regions.cutting import Part, cut_part
 from lanewise.optimize.regions.sharing import Offer, choose_offers, share_budget
 from lanewise.optimize.search import SearchOptions, plan_search
-from lanewise.optimize.stopping import REPORT_EVERY, StoppingCriterion
+from lanewise.optimize.stopping import StoppingCriterion, wait_for_threads
 
 SHARING_ENDS, SEARCH_ENDS = 0.3, 0.98  # shares of the time limit
 SEARCH_SHARE = 0.94  # of a task's time; the rest is for its other offers
@@ -174,14 +174,11 @@ def _run_side_by_side(
         turn = StoppingCriterion(seconds, cancelled=lambda: done.is_set() or stop.is_cancelled())
         return work(parts[place], turn)
 
+    def report() -> None:
+        stop.report(stage, fraction=sum(future.done() for future in running) / len(running))
+
     with start_threads(threads) if threads > 1 else ThreadPoolExecutor(1) as pool:
         running = [pool.submit(run, place) for place in range(len(parts))]
-        try:
-            while waiting := wait(running, REPORT_EVERY, "FIRST_EXCEPTION").not_done:
-                if any(future.done() and future.exception() for future in running):
-                    break
-                stop.report(stage, fraction=1 - len(waiting) / len(running))
-        finally:
-            done.set()  # whatever ends the wait must not leave threads searching
+        wait_for_threads(running, done, report)
     stop.expired()
     return [future.result() for future in running]

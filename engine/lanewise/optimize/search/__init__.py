@@ -3,12 +3,14 @@
 The *table* holds the shortest times under the plan in hand (access/incremental). It gives an
 upgrade's marginal gain with no new search, and takes back its latest additions cheaply.
 
-parallel        greedy's plan first, then rounds on each core
+parallel        greedy's plan to show first, and rounds on each core
 rounds          makes a new plan, anneals it, and recombines it with the best
+incumbents      the best plans so far, which the threads share
 relaxation      sketches a whole plan from where trips would flow
 routes, trees   route trips over what is unbuilt, and find chains that pay only when whole
 annealer        at one budget: poses subproblems, and accepts or rejects their outcomes
 filling         spends what is left, on singles or whole chains
+pruning         cuts a plan down to its budget
 neighbourhood   which part of the plan a subproblem frees, and its candidate list
 subproblem      hands that part to the compiled moves
 moves           ruin and recreate; accepts or rejects each move

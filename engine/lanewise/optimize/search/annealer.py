@@ -16,6 +16,7 @@ from lanewise.optimize.search.filling import grow_by_groups
 from lanewise.optimize.search.groups import GroupPool
 from lanewise.optimize.search.moves import IMPROVEMENT
 from lanewise.optimize.search.neighbourhood import District, Neighbourhood
+from lanewise.optimize.search.pruning import prune_plan
 from lanewise.optimize.search.refreshing import hold_plan, refresh_built, refresh_groups
 from lanewise.optimize.search.subproblem import Subproblem
 from lanewise.optimize.stopping import StoppingCriterion
@@ -23,7 +24,7 @@ from lanewise.optimize.stopping import StoppingCriterion
 MOVES_PER_SUBPROBLEM = 40
 MOVES_AT_ONCE = 5  # between looks at the clock
 SUBPROBLEMS_PER_DISTRICT = 8
-DISTRICTS_PER_REFRESH = 6  # of the built upgrades' cached gains
+DISTRICTS_PER_REFRESH = 4  # of the built upgrades' cached gains
 START_TEMPERATURE = 0.1  # as a share of the average upgrade's gain
 MOVE_TEMPERATURE = 0.2  # inside a subproblem, as a share of the temperature between them
 ABANDON_GAP = 12  # temperatures behind after its first moves, at which a subproblem is given up
@@ -50,10 +51,8 @@ class Annealer:
         draft, pool = self.draft, self.pool
         draft.problem = problem
         refresh_built(draft, pool, plan, self.stop)
-        rows = pool.rank(pool.row_of[sorted(plan - problem.kept)], self.rng, noise=0.1)
-        chosen = pool.members[rows, 0].tolist()
-        while not problem.fits({*problem.kept, *chosen}):
-            chosen.pop()
+        draft.become([])
+        chosen = prune_plan(draft, pool, sorted(plan - problem.kept), self.rng, self.stop)
         draft.become([] if self.stop.expired() else chosen)  # a large plan takes seconds to build
         self.best = ScoredPlan(draft.plan, -inf)
         self._record(draft.plan, draft.gain)
@@ -75,12 +74,14 @@ class Annealer:
                 return
             districts, step = divmod(solved, SUBPROBLEMS_PER_DISTRICT)
             if step == 0:
-                if districts % DISTRICTS_PER_REFRESH == 1:  # a restart has just done the first
+                if (districts + 1) % DISTRICTS_PER_REFRESH == 0:
                     refresh_built(self.draft, self.pool, self.current.plan, self.stop)
                 if self.stop.expired():
                     return
                 refresh_groups(self.draft, self.pool, self.current.plan, self.rng)
                 district = self._open_neighbourhood().choose_district()
+                if district.settled:
+                    hold_plan(self.draft, self.pool, district.settled, self.rng)
             self._rework(district, heat * (1 - progress))
 
     def recombine(self, mate: Upgrades) -> None:

@@ -12,6 +12,7 @@ from lanewise.optimize.search.routes import Router
 LONGEST = 10  # upgrades in a group
 MOST_NODES = 120  # in a group of several upgrades: evaluation time grows with their cube
 SPARE_GROUPS = 4000
+TRIED = 0.85  # what is left of a group's promise each time that its upgrades are forced in
 
 
 class GroupPool:
@@ -32,6 +33,7 @@ class GroupPool:
         self.row_of = np.full(len(network.cost), -1)
         self.row_of[singles] = np.arange(len(singles))
         self.groups: list[tuple[int, ...]] = [(upgrade,) for upgrade in singles.tolist()]
+        self.tries = np.zeros(len(network.cost))  # by upgrade: how often it was forced in of late
         self.built_ratios: dict[Upgrades, np.ndarray] = {}  # by plan: see refresh_built
         self._known: dict[tuple[int, ...], int] = {}
         self._room = problem.most - problem.usage(np.array(sorted(problem.kept), int)).sum(axis=1)
@@ -71,6 +73,20 @@ class GroupPool:
     def evaluate(self, draft: Draft, rows: np.ndarray) -> None:
         gains = draft.marginal_gains([self.groups[row] for row in rows.tolist()])
         self.update_ratios(rows, gains / draft.marginal_costs(self.members[rows]))
+
+    def rank_upgrades(
+        self, upgrades: list[int], rng: np.random.Generator, *, noise: float
+    ) -> list[int]:
+        """Like `rank`, for single upgrades in place of their rows."""
+        return self.members[self.rank(self.row_of[upgrades], rng, noise=noise), 0].tolist()
+
+    def rank_to_force(self, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Favour large groups, since small ones come in by rebuilding, and those seldom tried."""
+        members = self.members[rows]
+        used = members >= 0
+        size = (self.router.costs[members] * used).sum(axis=1)
+        tries = (self.tries[members] * used).sum(axis=1) / used.sum(axis=1)
+        return self.rank(rows, rng, noise=0.3, scale=size**0.3 * TRIED**tries)
 
     def list_unbuilt(self, plan: Upgrades) -> np.ndarray:
         """List the rows that share no upgrade with a plan."""

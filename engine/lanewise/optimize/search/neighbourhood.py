@@ -8,6 +8,8 @@ from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.search.groups import GroupPool
 
 DISTRICT = 12  # the plan's upgrades that lie in one district
+LOOSE_NEAR, LOOSE_WEAK = 28, 14  # the upgrades that a district may free: the nearest, and others
+AIMED_CHANCE = 0.6  # that a district lies around the most promising group that is not built
 PERTURBATION_CHANCE = 0.6
 NEAR = (4, 20)  # the range of how many upgrades are freed around the centre
 WEAK = (3, 9)  # and of how many with a low gain per cost, beyond those that pay for a forced group
@@ -19,6 +21,7 @@ class District(NamedTuple):
 
     middle: np.ndarray
     radius: float
+    settled: Upgrades = frozenset()  # those upgrades: too far off and too strong to be freed
 
 
 class Neighbourhood:
@@ -33,9 +36,14 @@ class Neighbourhood:
         places, chosen = self.pool.places, self.chosen
         if len(chosen) <= 2 * DISTRICT:
             return District(places[0], np.inf)
-        promising = self.pool.rank(self.unbuilt, self.rng, noise=1)[: len(chosen) // 2]
-        middle = places[self.rng.choice(np.append(chosen, promising))]
-        return District(middle, np.sort(self._distance(chosen, middle))[DISTRICT])
+        promising = self.pool.rank_to_force(self.unbuilt, self.rng)[:1]
+        is_aimed = len(promising) and self.rng.random() < AIMED_CHANCE
+        middle = places[promising[0] if is_aimed else self.rng.choice(chosen)]
+        distance = self._distance(chosen, middle)
+        far = chosen[np.argsort(distance)[LOOSE_NEAR:]]
+        settled = self.pool.rank(far, self.rng, noise=0.4)[:-LOOSE_WEAK]
+        settled_upgrades = frozenset(self.pool.members[settled, 0].tolist())
+        return District(middle, np.sort(distance)[DISTRICT], settled_upgrades)
 
     def choose_perturbation(self, district: District) -> tuple[list[int], np.ndarray]:
         """Return a group to force in, perhaps none, and the place to work around."""
@@ -46,11 +54,9 @@ class Neighbourhood:
         )
         if len(chosen) and self.rng.random() > PERTURBATION_CHANCE:
             return [], pool.places[self.rng.choice(chosen)]
-        # Small groups come in by rebuilding anyway, so a perturbation favours large ones.
-        size = problem.network.cost[pool.members[rows]] * (pool.members[rows] >= 0)
-        for row in pool.rank(rows, self.rng, noise=0.4, scale=size.sum(axis=1) ** 0.3)[:20]:
+        for row in pool.rank_to_force(rows, self.rng)[:20]:
             if problem.fits({*problem.kept, *pool.groups[row]}):
-                pool.ratio[row] *= 0.8
+                pool.tries[list(pool.groups[row])] += 1
                 return list(pool.groups[row]), pool.places[row]
         return [], district.middle
 
@@ -62,14 +68,20 @@ class Neighbourhood:
         Returns the free and the fixed. A table takes back its latest additions first, so the fixed
         end with those that the next subproblem is likely to free.
         """
-        rng, pool, rows = self.rng, self.pool, self.chosen
+        rng, pool = self.rng, self.pool
+        is_settled = np.isin(pool.members[self.chosen, 0], list(district.settled))
+        rows, settled = self.chosen[~is_settled], self.chosen[is_settled]
         order = np.argsort(self._distance(rows, centre) * rng.lognormal(0, 0.3, len(rows)))
         near = round(np.exp(rng.uniform(*np.log(NEAR))))
         free = pool.members[rows[order[:near]], 0].tolist()
-        staying = pool.members[pool.rank(rows[order[near:]], rng, noise=0.4), 0].tolist()
+        ranked = [pool.rank(part, rng, noise=0.4) for part in (settled, rows[order[near:]])]
+        staying = pool.members[np.concatenate(ranked), 0].tolist()
         spare = rng.integers(*WEAK)
         while staying and spare:
-            spare -= self.problem.fits({*self.problem.kept, *staying, *forced})
+            fits = self.problem.fits({*self.problem.kept, *staying, *forced})
+            if fits and staying[-1] in district.settled:
+                break
+            spare -= fits
             free.append(staying.pop())
         distance = self._distance(pool.row_of[staying], district.middle)
         # One is freed soon if it is near or weak. Fewer are freed for weakness, so it counts half.

@@ -1,7 +1,6 @@
-"""Running the search: greedy's plan first, then rounds on each core."""
+"""Running the search: greedy's plan to show first, and rounds on each core."""
 
 from collections.abc import Sequence
-from concurrent.futures import wait
 from dataclasses import dataclass, replace
 from math import inf
 from threading import Event
@@ -18,12 +17,14 @@ from lanewise.optimize.greedy import begin_draft, grow_greedily
 from lanewise.optimize.problem import Found, Problem, Upgrades
 from lanewise.optimize.search.annealer import Annealer, ScoredPlan
 from lanewise.optimize.search.groups import GroupPool
-from lanewise.optimize.search.rounds import Incumbents, Rounds
-from lanewise.optimize.stopping import REPORT_EVERY, StoppingCriterion
+from lanewise.optimize.search.incumbents import Incumbents
+from lanewise.optimize.search.rounds import Rounds
+from lanewise.optimize.stopping import StoppingCriterion, wait_for_threads
 from lanewise.options import Option
 
 MOST_THREADS = 8
 MEMORY_SHARE = 0.2  # of the machine's memory may go to the threads' tables
+WITH_UNDO_LOG = 4  # times its own size, which a table may take once it holds a large plan
 PAIRS_WORTH_A_THREAD = 100_000  # of zones; with fewer, moves are mostly Python and threads contend
 TABLE_ERROR = 0.01  # relative, from rounded times and merged zones: closer plans are scored exactly
 FINALISTS = 3
@@ -66,27 +67,26 @@ def plan_search(
     """
     merged, memory_before = replace(problem, scorer=merge_zones(problem.scorer)), count_own_memory()
     draft = begin_draft(merged)
-    required, ratios = draft.plan, grow_greedily(draft, stop)
-    given, iterations = [draft.plan, *starts], options.iterations
-    if stop.expired():
-        return Found(_choose_best(problem, given))
-
-    threads = _choose_threads(merged, table_bytes=count_own_memory() - memory_before)
+    required, ratios, iterations = draft.plan, np.zeros(len(merged.candidates)), options.iterations
+    threads = _choose_threads(merged, WITH_UNDO_LOG * (count_own_memory() - memory_before))
     # Threads that share their best plans depend on one another's timing. So a run that must
     # repeat is always two separate halves, however many threads there are.
     found = [Incumbents()] * threads if iterations is None else [Incumbents(), Incumbents()]
     max_moves, done = inf if iterations is None else iterations / 2, Event()
     annealers: list[Annealer] = []
-    for incumbents in found:
-        incumbents.enter(ScoredPlan(draft.plan, draft.gain))
+    seeds = np.random.default_rng(options.seed).spawn(len(found))
 
-    def search(place: int, rng: np.random.Generator) -> None:
+    def enter_draft() -> None:
+        for incumbents in found:
+            incumbents.enter(ScoredPlan(draft.plan, draft.gain))
+
+    def search(place: int) -> None:
         silent = StoppingCriterion(
             stop.remaining, cancelled=lambda: done.is_set() or stop.expired()
         )
         own = draft if place == 0 or threads == 1 else Draft(merged)
         own.become([])  # sums of gains depend a little on their order
-        annealers.append(annealer := Annealer(own, GroupPool(merged, ratios), rng, silent))
+        annealers.append(annealer := Annealer(own, GroupPool(merged, ratios), seeds[place], silent))
         Rounds(merged, annealer, found[place], required, max_moves).search(starts)
 
     def report() -> None:
@@ -95,21 +95,26 @@ def plan_search(
         stop.report("Looking for better combinations", fraction=fraction, best=best.plan)
 
     with start_threads(threads) as pool:
-        seeds = np.random.default_rng(options.seed).spawn(len(found))
-        running = [pool.submit(search, place, rng) for place, rng in enumerate(seeds)]
+        enter_draft()
+        # A large greedy plan takes seconds, so one thread need not wait for it.
+        running = [pool.submit(search, threads - 1)] if threads > 1 and iterations is None else []
         try:
-            while wait(running, REPORT_EVERY, "FIRST_EXCEPTION").not_done:
-                if any(future.done() and future.exception() for future in running):
-                    break
-                report()
-        finally:
-            done.set()  # whatever ends the wait must not leave threads searching
+            ratios = grow_greedily(draft, stop)
+        except BaseException:
+            done.set()
+            raise
+        enter_draft()
+        given = [draft.plan, *starts]
+        if not stop.expired():
+            running += [pool.submit(search, place) for place in range(len(found) - len(running))]
+        wait_for_threads(running, done, report)
     for future in running:
         future.result()
     report()
     stop.expired()  # records whether it was the clock that ended the search
     best = _choose_best(problem, _list_finalists(found, given))
-    return Found(best, details={"moves": sum(annealer.moves for annealer in annealers)})
+    moves = sum(annealer.moves for annealer in annealers)
+    return Found(best, details={"moves": moves} if moves or not stop.expired() else {})
 
 
 def _choose_threads(problem: Problem, table_bytes: float) -> int:

@@ -8,6 +8,7 @@ from lanewise.optimize.draft import Draft
 from lanewise.optimize.leave_out import leave_each_out
 from lanewise.optimize.problem import Upgrades
 from lanewise.optimize.search.groups import GroupPool
+from lanewise.optimize.search.routes import HASTENING
 from lanewise.optimize.stopping import StoppingCriterion
 
 DESTINATIONS = 12  # whose trips are routed to find new groups
@@ -20,6 +21,7 @@ def refresh_groups(draft: Draft, pool: GroupPool, plan: Upgrades, rng: np.random
     """Enter new groups, and evaluate them and some old ones on top of the plan."""
     hold_plan(draft, pool, plan, rng)
     groups = pool.router.find_chains(plan, rng, destinations=DESTINATIONS)
+    groups += pool.router.find_chains(plan, rng, destinations=2 * DESTINATIONS, hastes=HASTENING)
     old = pool.rank(pool.list_unbuilt(plan), rng, noise=1)[:REEVALUATED]
     for row in old[:VARIED]:
         group = pool.groups[row]
@@ -38,17 +40,23 @@ def refresh_built(draft: Draft, pool: GroupPool, plan: Upgrades, stop: StoppingC
         return
     if plan not in pool.built_ratios:
         draft.become([])
-        order = np.argsort(pool.places[pool.row_of[chosen], 0], kind="stable")  # halves lie apart
-        losses = np.empty(len(chosen))
-        losses[order] = _find_losses(draft.table, chosen[order].tolist(), stop)
-        pool.built_ratios[plan] = losses / draft.marginal_costs(chosen[:, None])
+        pool.built_ratios[plan] = find_built_ratios(draft, pool, chosen, stop)
     pool.ratio[pool.row_of[chosen]] = pool.built_ratios[plan]
+
+
+def find_built_ratios(
+    draft: Draft, pool: GroupPool, chosen: np.ndarray, stop: StoppingCriterion
+) -> np.ndarray:
+    """Return each one's gain per cost on top of the draft and the others."""
+    order = np.argsort(pool.places[pool.row_of[chosen], 0], kind="stable")  # halves lie apart
+    losses = np.empty(len(chosen))
+    losses[order] = _find_losses(draft.table, chosen[order].tolist(), stop)
+    return losses / draft.marginal_costs(chosen[:, None])
 
 
 def hold_plan(draft: Draft, pool: GroupPool, plan: Upgrades, rng: np.random.Generator) -> None:
     """Make the draft hold a plan, with the weak upgrades last since they are freed most often."""
-    rows = pool.rank(pool.row_of[sorted(plan - draft.problem.kept)], rng, noise=0)
-    draft.become(pool.members[rows, 0].tolist())
+    draft.become(pool.rank_upgrades(sorted(plan - draft.problem.kept), rng, noise=0))
 
 
 def _find_losses(table: Table, upgrades: list[int], stop: StoppingCriterion) -> list[float]:

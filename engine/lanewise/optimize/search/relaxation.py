@@ -11,7 +11,7 @@ from math import ceil
 
 import numpy as np
 
-from lanewise.optimize.problem import BUDGETS, Problem, Upgrades
+from lanewise.optimize.problem import Problem, Upgrades
 from lanewise.optimize.search.routes import Router
 from lanewise.optimize.search.trees import sum_along, sum_beyond
 from lanewise.optimize.stopping import StoppingCriterion
@@ -35,7 +35,7 @@ def sketch_plan(
 ) -> Upgrades:
     """Add to `base` a little more than it leaves room for. For `haste`, see `Router.route`."""
     upgrades = np.setdiff1d(problem.candidates, list(base))
-    room = problem.cost_weights @ (problem.most - problem.spend(base))[:BUDGETS]
+    room = problem.weigh_room(base)
     upgrades = upgrades[router.costs[upgrades] <= room]
     if room <= 0 or not len(upgrades):
         return base

@@ -3,6 +3,7 @@
 Annealing seldom moves a plan's trunk routes, so new plans come from elsewhere, in turn:
 
 - a sketch of the whole plan, or of one part of the best (relaxation.py);
+- a plan grown around a trunk: a promising chain that is too dear to be swapped in;
 - budget continuation from nothing: groups that pay only together stand out while money is short;
 - the best plan, annealed at a smaller or a larger budget.
 
@@ -12,40 +13,26 @@ Annealing seldom moves a plan's trunk routes, so new plans come from elsewhere, 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
 from math import inf
 
 import numpy as np
 
 from lanewise.optimize.problem import BUDGETS, Problem, Upgrades
-from lanewise.optimize.search.annealer import Annealer, ScoredPlan
-from lanewise.optimize.search.moves import IMPROVEMENT
+from lanewise.optimize.search.annealer import Annealer
+from lanewise.optimize.search.incumbents import Incumbents
 from lanewise.optimize.search.relaxation import sketch_plan
 
 FIRST_MOVES, MORE_MOVES, MOST_MOVES = 120, 10, 600  # in a stage: at first, more a round, at most
-HASTES = (0.6, 2.5, 10)  # see Router.route. Low suits joining islands, and high finding shortcuts
+HASTES = (0.6, 2.5, 10, 40)  # see Router.route. Low suits joining islands, and high shortcuts
+TRUNK_SHARE = 0.12  # of the budget: the least that a chain must cost to have a plan built around it
+TRUNKS, TRUNKS_AMONG = 4, 20  # how many are tried in a round, of the most promising groups
+TRIES_KEPT = 0.7  # from round to round, since a group that failed in one plan may suit another
 STAGE_EFFORT = 0.3  # of the effort left: the most for a stage, bar a round's last
-LARGE_PLAN = 200  # upgrades; above this rounds are slow, so annealing follows the first at length
-LARGE_PLAN_MOVES = 40  # for each upgrade of a large plan
+LAST_ROUND = 0.6  # of a round's effort: with less left, a new plan would not be ready in time
 PATIENCE = 150  # moves with no progress, after which the thread stops: for each candidate,
 PLAN_PATIENCE = 250  # or if that is fewer, for each upgrade of the plan and SPARE_UPGRADES more
 SPARE_UPGRADES = 20
 PROGRESS = 1.0001  # the least ratio of gains that is worth waiting for
-
-
-class Incumbents:
-    """The plans found for the full budget, and a count of rounds. Threads may share them."""
-
-    def __init__(self) -> None:
-        self.gains: dict[Upgrades, float] = {}
-        self.best = ScoredPlan(frozenset(), -inf)
-        self.rounds = count()
-
-    def enter(self, scored: ScoredPlan) -> None:
-        if scored.gain > -inf:
-            self.gains[scored.plan] = scored.gain
-        if scored.gain > self.best.gain * IMPROVEMENT:
-            self.best = scored
 
 
 @dataclass
@@ -55,6 +42,8 @@ class Rounds:
     found: Incumbents
     required: Upgrades  # an initial feasible plan: the kept upgrades, and the areas' minimums
     max_moves: float
+    _rival: Upgrades = frozenset()  # the best plan when the last round began
+    _lasted: int = 0  # rounds for which it has stayed the best
 
     def search(self, starts: Sequence[Upgrades]) -> None:
         """Search until the time or the moves are spent, or nothing has improved for long."""
@@ -63,31 +52,39 @@ class Rounds:
             starts = [*starts, self.required]
         for start in starts:
             found.enter(annealer.restart(start, self.problem))
-        size = len(found.best.plan - self.required)
-        patience = FIRST_MOVES + min(
-            PATIENCE * len(self.problem.candidates), PLAN_PATIENCE * (size + SPARE_UPGRADES)
-        )
-        best, best_at = found.best, 0
-        while self._used_effort() < 1 and annealer.moves - best_at <= max(patience, best_at):
-            is_first = not annealer.moves
-            self._run_round(next(found.rounds))
-            if is_first and size > LARGE_PLAN:
-                self._improve_best(LARGE_PLAN_MOVES * size, frozenset())
+        best, best_at, round_effort = found.best, 0, 0.0
+        while (used := self._used_effort()) < 1:
+            if annealer.moves - best_at > max(self._find_patience(), best_at):
+                return
+            if 1 - used < LAST_ROUND * round_effort:
+                self._improve_best(FIRST_MOVES, frozenset())
+            else:
+                self._run_round(next(found.rounds))
+                round_effort = self._used_effort() - used
             if found.best.gain > best.gain * PROGRESS:
                 best, best_at = found.best, annealer.moves
 
+    def _find_patience(self) -> int:
+        size = len(self.found.best.plan - self.required)
+        by_plan = PLAN_PATIENCE * (size + SPARE_UPGRADES)
+        return FIRST_MOVES + min(PATIENCE * len(self.problem.candidates), by_plan)
+
     def _run_round(self, number: int) -> None:
         moves = min(FIRST_MOVES + MORE_MOVES * number, MOST_MOVES)
-        low, middle, high = (partial(self._sketch, self.required, haste) for haste in HASTES)
+        low, middle, high, top = (partial(self._sketch, self.required, haste) for haste in HASTES)
         cut_down, overspend = (partial(self._vary, shares) for shares in ((0.4, 0.7), (1.15, 1.5)))
         makers: list[Callable[[int], Upgrades]] = [
-            *(low, high, self._continue, self._sketch_part),
-            *(cut_down, middle, self._sketch_part, overspend),
+            *(low, high, self._continue, self._grow_trunks, cut_down, middle),
+            *(self._grow_trunks, self._sketch_part, top, self._grow_trunks, overspend),
         ]
         rival = self.found.best.plan
+        self.annealer.pool.tries *= TRIES_KEPT
         plan = self._run_stage(makers[number % len(makers)](moves), 1, moves, STAGE_EFFORT)
         mate = rival if plan == self.found.best.plan else plan
-        self._improve_best(max(moves, 2 * len(plan - self.required)), mate)
+        # A best plan that has lasted has little left to give, so new plans get more of the time.
+        self._lasted = self._lasted + 1 if self.found.best.plan == self._rival else 0
+        self._rival = rival
+        self._improve_best(max(moves // (1 + self._lasted), 2 * len(plan - self.required)), mate)
 
     def _sketch(self, base: Upgrades, haste: float, _moves: int) -> Upgrades:
         annealer = self.annealer
@@ -103,6 +100,21 @@ class Rounds:
             is_far = distance > np.quantile(distance, rng.uniform(0.3, 0.6))
             kept = kept.union(chosen[is_far].tolist())
         return self._sketch(kept, rng.choice(HASTES), moves)
+
+    def _grow_trunks(self, moves: int) -> Upgrades:
+        """Spend the rest of the budget around each of a few trunks, and return the best plan."""
+        annealer, problem, pool = self.annealer, self.problem, self.annealer.pool
+        room = problem.weigh_room(self.required)
+        rows = pool.rank_to_force(pool.list_unbuilt(self.found.best.plan), annealer.rng)
+        groups = (list(pool.groups[row]) for row in rows[:TRUNKS_AMONG])
+        trunks = [group for group in groups if pool.router.costs[group].sum() > TRUNK_SHARE * room]
+        if not trunks:
+            return self._sketch_part(moves)
+        grown = []
+        for trunk in trunks[:TRUNKS]:
+            grown.append(annealer.restart(self.required.union(trunk), problem))
+            pool.tries[trunk] += 1
+        return max(grown, key=lambda scored: scored.gain).plan
 
     def _continue(self, moves: int) -> Upgrades:
         plan = self.required
@@ -123,17 +135,26 @@ class Rounds:
         return self.annealer.best.plan
 
     def _improve_best(self, moves: int, mate: Upgrades) -> None:
-        if self._used_effort() < 1:
-            self.annealer.resume(self.found.best, self.problem)
-            self.annealer.recombine(mate)
-            self._anneal(moves, 1)
+        """Recombine and anneal the best plan, then merge it with what others made meanwhile."""
+        if self._used_effort() >= 1:
+            return
+        annealer, found = self.annealer, self.found
+        annealer.resume(start := found.best, self.problem)
+        annealer.recombine(mate)
+        self._anneal(moves, 1)
+        own, other = annealer.best, found.find_best_of_others(annealer)
+        if min(own.gain, other.gain) > start.gain:
+            worse, better = sorted((own, other), key=lambda scored: scored.gain)
+            annealer.current = annealer.best = better
+            annealer.recombine(worse.plan)
+            found.enter(annealer.best, annealer)
 
     def _anneal(self, moves: int, effort: float) -> None:
         annealer, used, made = self.annealer, self._used_effort(), self.annealer.moves
 
         def find_progress() -> float:
             if annealer.draft.problem is self.problem:
-                self.found.enter(annealer.best)
+                self.found.enter(annealer.best, annealer)
             if used >= 1:
                 return 1
             by_effort = (self._used_effort() - used) / (effort * (1 - used))

@@ -17,6 +17,8 @@ GOLDEN_RATIO = 0.6180339887  # steps of this length cover a circle most evenly
 LEAST_TOLL = 1e-6  # even a free upgrade must be told from a built one
 CACHED_TRIPS = 2_000_000
 CHAINS_PER_TREE = 8
+# Ranges of haste (see Router.route): for cheap joins, and for the fast trunks that replace them.
+JOINING, HASTENING = (3, 30), (40, 600)
 
 
 class Base(NamedTuple):
@@ -92,6 +94,7 @@ class Router:
         *,
         destinations: int,
         among: np.ndarray | None = None,
+        hastes: tuple[float, float] = JOINING,
     ) -> list[tuple[int, ...]]:
         """List chains of several candidates, or of those `among`, that gain much for their cost."""
         upgrades = self.problem.candidates if among is None else among
@@ -99,7 +102,7 @@ class Router:
         tolls = costs / (np.median(costs) or 1) * rng.lognormal(0, 0.2, len(costs))
         toll, chains = self.set_tolls(plan, upgrades, tolls), []
         for _, end in zip(range(destinations), self.draw_destinations(rng), strict=False):
-            tree, own = self.route(end, toll, haste=3 * 10 ** rng.random(), most=8)
+            tree, own = self.route(end, toll, haste=np.exp(rng.uniform(*np.log(hastes))), most=8)
             # A chain's first upgrade is a candidate anyway, so what it gains alone is left out.
             own[tree.parent == 0] = 0
             cost = sum_along(tree, toll[tree.upgrade])

@@ -18,14 +18,14 @@ from lanewise.proposals.anchors.making import (
 )
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.places import (
+from lanewise.study.spatial.places import (
     OTHER_NAME_METRES,
     SAME_JUNCTION_METRES,
     SAME_STREET_METRES,
     fold_name,
     measure_overlaps,
 )
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 OTHER_ARMS_METRES = 5  # a node with more or fewer arms counts as so much further away
 TIE_METRES = 0.5  # two nodes this near to equally good cannot be told apart

@@ -16,7 +16,7 @@ from lanewise.errors import PlanError
 from lanewise.proposals.edits import Edit, NewCost, NewPath, NewWorks, snap_ends
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import UNNAMED, Point, map_streets, read_text
+from lanewise.study.spatial.street_map import UNNAMED, Point, map_streets, read_text
 
 Json = dict[str, Any]
 KINDS = ("project", "signal", "stress", "path", "works")

@@ -22,7 +22,7 @@ from lanewise.proposals.anchors.making import Anchor, index_study, name_edit
 from lanewise.proposals.edits import Edit, NewCost, NewPath, NewStress, NewWorks, snap_ends
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 # Two stretches are the same works if each lies on the other, but for a tenth of its length. A
 # short one may lack a third, up to the width of a junction in both directions.

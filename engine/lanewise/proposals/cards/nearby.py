@@ -9,7 +9,7 @@ from lanewise.access import prepare_scorer
 from lanewise.errors import StudyError
 from lanewise.proposals.cards.speeds import find_speed_unit, say_speeds
 from lanewise.study import Study
-from lanewise.study.street_map import Point, map_streets
+from lanewise.study.spatial.street_map import Point, map_streets
 
 MEANINGS = (
     "Cycling is not possible here",

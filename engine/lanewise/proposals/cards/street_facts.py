@@ -18,7 +18,7 @@ from lanewise.rating.rate import read_facts
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.columns import GRADIENT, LINK_FACTS, NODE_FACTS
-from lanewise.study.street_map import Point, flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import Point, flag_high_stress, map_streets
 
 CROSSING_REASONS = {
     "signal": "It has a signal, so riders can cross.",

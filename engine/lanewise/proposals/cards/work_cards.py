@@ -20,7 +20,7 @@ from lanewise.rating.works.describing import (
 )
 from lanewise.study import Study
 from lanewise.study.columns import CROSSING_CHOICE, STREET_CHOICES
-from lanewise.study.street_map import Point, flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import Point, flag_high_stress, map_streets
 
 NOTHING_OFFERED = "No treatment is offered here, so it stays high stress"
 

@@ -44,7 +44,7 @@ from lanewise.study.columns import (
     STREET_CHOICES,
 )
 from lanewise.study.model import make_empty_table
-from lanewise.study.street_map import flag_unbuilt, map_streets, name_project
+from lanewise.study.spatial.street_map import flag_unbuilt, map_streets, name_project
 
 LAST_ID = "last_correction"  # in study.json, so that an undone correction's id is not used again
 

@@ -17,7 +17,6 @@ from lanewise.rating.facts import Facts, view_cells
 from lanewise.rating.links import AMOUNTS, fill_assumed
 from lanewise.study import Study
 from lanewise.study.cache import get_street_cache
-from lanewise.study.cells import NO, YES, spell_number
 from lanewise.study.columns import (
     COLUMNS,
     CROSSING_CHOICE,
@@ -30,8 +29,9 @@ from lanewise.study.columns import (
     STREET_TREATMENTS,
     Column,
 )
-from lanewise.study.places import find_nearest_nodes, measure_overlaps
-from lanewise.study.street_map import map_streets
+from lanewise.study.sheets.cells import NO, YES, spell_number
+from lanewise.study.spatial.places import find_nearest_nodes, measure_overlaps
+from lanewise.study.spatial.street_map import map_streets
 
 LEAST_SHARE = 0.5  # of a link must lie along a correction's line
 SET_BY_PLANNER = "Set by the planner"

@@ -14,8 +14,8 @@ from lanewise.rating.rate import adopt_tables, rate_study
 from lanewise.rating.riders import find_rider
 from lanewise.study import Study
 from lanewise.study.columns import NODE_CORRECTIONS
-from lanewise.study.places import SAME_STREET_METRES, find_nearest_nodes, measure_overlaps
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.places import SAME_STREET_METRES, find_nearest_nodes, measure_overlaps
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 SAME = ["correction", "fact", "value", "geometry"]
 

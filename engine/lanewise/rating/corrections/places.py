@@ -10,8 +10,8 @@ from lanewise.errors import StudyError
 from lanewise.geometry import label_groups
 from lanewise.rating.facts import align_facts
 from lanewise.study import Study
-from lanewise.study.places import fold_name, fold_names
-from lanewise.study.street_map import flag_high_stress, map_streets, name_project
+from lanewise.study.spatial.places import fold_name, fold_names
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, name_project
 
 STREET_GAP_METRES = 200  # pieces of one name that lie closer than this are one street
 Row = dict[str, Any]

@@ -30,7 +30,7 @@ from lanewise.rating.works.treatments import Offers, offer_treatments, read_fill
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.opportunities import list_targets
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 BY_LINK = (
     *("start", "end", "oneway", "project", "ids", "names", "with_traffic", "sources"),

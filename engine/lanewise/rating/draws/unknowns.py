@@ -31,7 +31,7 @@ from lanewise.rating.rate import Rated, adopt_tables, read_facts
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.columns import ROAD_CLASSES
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 STRETCH_DEGREES = 0.0045
 SIGNAL_DEVIATION = np.hypot(1, model.CITY_SIGNALS)

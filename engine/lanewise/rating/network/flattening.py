@@ -10,8 +10,8 @@ from lanewise.rating.facts import read_rules
 from lanewise.rating.network.wiring import CONNECTOR, Wiring, wire_network
 from lanewise.study import Study
 from lanewise.study.cache import find_link_ends
-from lanewise.study.cells import make_unique
 from lanewise.study.opportunities import counts_trips, list_targets
+from lanewise.study.sheets.cells import make_unique
 
 # What the extra nodes and links say instead, and a price that format 1 has no budget for.
 RATED_ONLY = ["priority", "opens", "contraflow", "crossing_cost"]

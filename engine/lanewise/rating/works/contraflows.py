@@ -23,7 +23,7 @@ from lanewise.rating.works.treatments import apply_treatment, exceeds, read_fill
 from lanewise.study import Study
 from lanewise.study.cache import get_street_cache
 from lanewise.study.columns import ROAD_CLASSES
-from lanewise.study.street_map import StreetMap, map_streets
+from lanewise.study.spatial.street_map import StreetMap, map_streets
 
 CONTRAFLOW = "contraflow"
 SIDE_STREETS = [ROAD_CLASSES.index(name) for name in ("residential", "unclassified")]

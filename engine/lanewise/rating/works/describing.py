@@ -14,7 +14,7 @@ from lanewise.rating.works.treatments import LANE_METRES, Refusal, read_filled_t
 from lanewise.study import Study
 from lanewise.study.cache import remember
 from lanewise.study.columns import INCLUDED, PLANNED, STREET_TREATMENTS
-from lanewise.study.street_map import flag_high_stress, map_streets, sum_by_project
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets, sum_by_project
 
 TREATMENT_NAMES = {
     "calming": "Calmed street",

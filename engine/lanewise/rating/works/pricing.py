@@ -20,7 +20,7 @@ from lanewise.rating.works.priority import Passages
 from lanewise.rating.works.treatments import Offers
 from lanewise.study import Study
 from lanewise.study.columns import SOURCES, STREET_TREATMENTS
-from lanewise.study.street_map import StreetMap, map_streets
+from lanewise.study.spatial.street_map import StreetMap, map_streets
 
 CROSSING_LANE_KM = 0.3  # a round guess at the lane that costs as much as a signalled crossing
 UNBUILT_PATH = "Not built yet"  # the reasons of links that a candidate added to the streets

@@ -14,7 +14,7 @@ from lanewise.rating.facts import read_rules, view_cells
 from lanewise.rating.works.ids import CHILDS, CONTRAFLOWS, NEW
 from lanewise.rating.works.stretches import group_quiet_streets, group_runs, name_group
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.street_map import map_streets, read_text
 
 
 def label_projects(

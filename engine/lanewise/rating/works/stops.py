@@ -7,7 +7,7 @@ from lanewise.rating.rate import read_facts
 from lanewise.rating.works.priority import find_passages
 from lanewise.study import Study
 from lanewise.study.cache import remember
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 
 def find_stops(study: Study, rows: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ from lanewise.geometry import label_groups, measure_along_axis
 from lanewise.rating.criteria import LOW_STRESS
 from lanewise.rating.facts import view_cells
 from lanewise.study.columns import ROAD_CLASSES
-from lanewise.study.street_map import StreetMap
+from lanewise.study.spatial.street_map import StreetMap
 
 LONGEST_METRES = 2500
 BLOCK_METRES = 100

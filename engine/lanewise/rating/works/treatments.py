@@ -22,7 +22,7 @@ from lanewise.rating.links import flag_given, read_traffic
 from lanewise.rating.stress import LANE, LIGHT, PROTECTED, Traffic, assume_unknown, rate_traffic
 from lanewise.rating.works.cost_books import CostBook
 from lanewise.study.columns import ROAD_CLASSES, STREET_TREATMENTS
-from lanewise.study.street_map import StreetMap
+from lanewise.study.spatial.street_map import StreetMap
 
 CALMED_KMH, FILTERED_VEHICLES, LANE_METRES = 30, 500, 1.8
 LARGEST_FILTERED = ROAD_CLASSES.index("unclassified")

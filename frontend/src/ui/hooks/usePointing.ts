@@ -1,6 +1,6 @@
 import { useEffect } from "preact/hooks";
 import type { Lines } from "../../map/shapes";
-import { pointedAt } from "../../state/explain";
+import { pointedAt } from "../../state/analysis/explain";
 
 const leave = () => void (pointedAt.value = undefined);
 

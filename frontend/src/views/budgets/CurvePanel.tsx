@@ -1,8 +1,8 @@
 import type { Study } from "../../api/client";
 import { createScenario, deleteCurve, type Curve } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
-import { curvePoint } from "../../state/curves";
-import { nameBestPlan } from "../../state/naming";
+import { curvePoint } from "../../state/analysis/curves";
+import { nameBestPlan } from "../../state/drafts/naming";
 import { goTo, links, setDetails } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { DeleteButton } from "../../ui/DeleteButton";

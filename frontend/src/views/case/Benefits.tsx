@@ -1,7 +1,7 @@
 import { Download } from "lucide-preact";
 import type { Appraisal } from "../../api/appraisal";
 import { exportUrl } from "../../api/scenarios";
-import { appraisal } from "../../state/appraisal";
+import { appraisal } from "../../state/analysis/appraisal";
 import { Disclosure } from "../../ui/Disclosure";
 import { DownloadLink } from "../../ui/DownloadLink";
 import { Notice } from "../../ui/Notice";

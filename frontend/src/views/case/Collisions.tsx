@@ -4,7 +4,7 @@ import type { Study } from "../../api/client";
 import type { HotSpot, Safety } from "../../api/collisions";
 import { lookAt } from "../../map/camera";
 import { readLines } from "../../map/shapes";
-import { safety, showsCollisions } from "../../state/collisions";
+import { safety, showsCollisions } from "../../state/study/collisions";
 import { setDetails } from "../../state/route";
 import { Answer } from "../../ui/Answer";
 import { Disclosure } from "../../ui/Disclosure";

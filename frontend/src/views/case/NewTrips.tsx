@@ -3,7 +3,12 @@ import { useState } from "preact/hooks";
 import type { Appraisal } from "../../api/appraisal";
 import type { Study } from "../../api/client";
 import { canEdit } from "../../state/access";
-import { appraisal, assumptions, changeAssumptions, loadCounters } from "../../state/appraisal";
+import {
+  appraisal,
+  assumptions,
+  changeAssumptions,
+  loadCounters,
+} from "../../state/analysis/appraisal";
 import { Answer } from "../../ui/Answer";
 import { Disclosure } from "../../ui/Disclosure";
 import { NumberField } from "../../ui/Field";

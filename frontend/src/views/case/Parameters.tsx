@@ -2,7 +2,7 @@ import { useId, useState } from "preact/hooks";
 import type { Appraisal, AssumptionChanges, Parameter } from "../../api/appraisal";
 import type { Study } from "../../api/client";
 import { canEdit } from "../../state/access";
-import { changeAssumptions } from "../../state/appraisal";
+import { changeAssumptions } from "../../state/analysis/appraisal";
 import { toast } from "../../state/toast";
 import { Disclosure } from "../../ui/Disclosure";
 import { SelectField } from "../../ui/Field";

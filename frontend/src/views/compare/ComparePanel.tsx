@@ -9,7 +9,7 @@ import {
   featured,
   MOST_COMPARED,
   toggleCompared,
-} from "../../state/compare";
+} from "../../state/analysis/compare";
 import { layer } from "../../state/layers";
 import { links, setDetails } from "../../state/route";
 import { isActive, scenarios as saved } from "../../state/store";

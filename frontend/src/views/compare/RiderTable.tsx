@@ -1,6 +1,6 @@
 import { useEffect } from "preact/hooks";
-import { byRider, showsRiders } from "../../state/compare";
-import { describeRider } from "../../state/who";
+import { byRider, showsRiders } from "../../state/analysis/compare";
+import { describeRider } from "../../state/drafts/who";
 import { Answer } from "../../ui/Answer";
 import * as words from "../../words";
 

@@ -2,7 +2,7 @@ import { CircleCheckBig, Landmark } from "lucide-preact";
 import type { Edit, Result, Study } from "../../api/client";
 import { adoptScenario, withdrawAdoptedPlan, type Adopted } from "../../api/corrections";
 import { canEdit } from "../../state/access";
-import { adoptedPlan, markBuilt } from "../../state/corrections";
+import { adoptedPlan, markBuilt } from "../../state/study/corrections";
 import { links } from "../../state/route";
 import { reloadScenarios } from "../../state/store";
 import { showFailure, toast } from "../../state/toast";

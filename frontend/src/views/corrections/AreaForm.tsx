@@ -1,7 +1,7 @@
 import { Undo2, X } from "lucide-preact";
 import type { Point, Study } from "../../api/client";
 import type { StreetFacts } from "../../api/corrections";
-import * as state from "../../state/corrections";
+import * as state from "../../state/study/corrections";
 import { IconButton } from "../../ui/IconButton";
 import { useKeys } from "../../ui/hooks/useKeys";
 import { FactForm } from "./FactForm";

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { Point, Study } from "../../api/client";
 import type { CorrectionRequest, StreetFacts } from "../../api/corrections";
 import { canEdit } from "../../state/access";
-import { streetFacts } from "../../state/corrections";
+import { streetFacts } from "../../state/study/corrections";
 import { Answer } from "../../ui/Answer";
 import { CheckField } from "../../ui/Field";
 import { capitalize } from "../../words";

@@ -5,7 +5,7 @@ import type { Correction } from "../../api/corrections";
 import { lookAt } from "../../map/camera";
 import { readLines } from "../../map/shapes";
 import { canEdit } from "../../state/access";
-import { hoveredCorrection, undo } from "../../state/corrections";
+import { hoveredCorrection, undo } from "../../state/study/corrections";
 import { showFailure } from "../../state/toast";
 import { IconButton } from "../../ui/IconButton";
 import { useAction } from "../../ui/hooks/useAction";

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import { correctionsUrl, type Correction } from "../../api/corrections";
 import { canEdit } from "../../state/access";
-import { corners, corrections } from "../../state/corrections";
+import { corners, corrections } from "../../state/study/corrections";
 import { select } from "../../state/route";
 import { DownloadLink } from "../../ui/DownloadLink";
 import { Loaded } from "../../ui/Loaded";

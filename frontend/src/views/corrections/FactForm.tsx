@@ -3,7 +3,7 @@ import { useEffect, useId, useRef, useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import type { CorrectionRequest, Fact } from "../../api/corrections";
 import { canEdit } from "../../state/access";
-import { author, correct, setAuthor } from "../../state/corrections";
+import { author, correct, setAuthor } from "../../state/study/corrections";
 import { TextField } from "../../ui/Field";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/hooks/useAction";

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import type { Book, BookChanges, Price } from "../../api/costs";
 import { canEdit } from "../../state/access";
-import { reprice } from "../../state/costs";
+import { reprice } from "../../state/study/costs";
 import { NumberField } from "../../ui/Field";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/hooks/useAction";

@@ -4,7 +4,7 @@ import type { Study } from "../../api/client";
 import { bookUrl, readBookFile, shippedBookUrl } from "../../api/costs";
 import type { Book, Costs, StudyCosts } from "../../api/costs";
 import { canEdit } from "../../state/access";
-import { costs, reprice } from "../../state/costs";
+import { costs, reprice } from "../../state/study/costs";
 import { Disclosure } from "../../ui/Disclosure";
 import { DownloadLink } from "../../ui/DownloadLink";
 import { NumberField, SelectField, TextField } from "../../ui/Field";

@@ -2,7 +2,7 @@ import type { Study } from "../../api/client";
 import type { CorrectionRequest } from "../../api/corrections";
 import type { WorkCard } from "../../api/costs";
 import { canEdit } from "../../state/access";
-import { correct } from "../../state/corrections";
+import { correct } from "../../state/study/corrections";
 import type { Resource } from "../../state/resource";
 import { links } from "../../state/route";
 import { Disclosure } from "../../ui/Disclosure";

@@ -3,7 +3,13 @@ import type { Study } from "../../api/client";
 import type { Blocker } from "../../api/questions";
 import { lookAt } from "../../map/camera";
 import { readLines, toPlace } from "../../map/shapes";
-import { addFix, blockers, hasBlockers, showBlockers, showsBlockers } from "../../state/blockers";
+import {
+  addFix,
+  blockers,
+  hasBlockers,
+  showBlockers,
+  showsBlockers,
+} from "../../state/analysis/blockers";
 import { showFailure } from "../../state/toast";
 import { Answer } from "../../ui/Answer";
 import { useAction } from "../../ui/hooks/useAction";

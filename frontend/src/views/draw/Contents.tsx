@@ -1,6 +1,6 @@
 import { X } from "lucide-preact";
 import type { Study } from "../../api/client";
-import { changeProposal, proposal, proposalScore, toggle } from "../../state/proposal";
+import { changeProposal, proposal, proposalScore, toggle } from "../../state/drafts/proposal";
 import { findProjects, projects } from "../../state/store";
 import { IconButton } from "../../ui/IconButton";
 import { count, labelUnit } from "../../words";

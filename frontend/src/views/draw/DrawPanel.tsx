@@ -1,6 +1,6 @@
 import { Eraser, Redo2, Undo2 } from "lucide-preact";
 import type { Study } from "../../api/client";
-import * as drawing from "../../state/proposal";
+import * as drawing from "../../state/drafts/proposal";
 import { Answer } from "../../ui/Answer";
 import { IconButton } from "../../ui/IconButton";
 import { LeftOut } from "../../ui/LeftOut";

@@ -4,7 +4,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import type { Corridor } from "../../api/questions";
-import { corridor, extendProposal, waypoints } from "../../state/proposal";
+import { corridor, extendProposal, waypoints } from "../../state/drafts/proposal";
 import { Answer } from "../../ui/Answer";
 import { Disclosure } from "../../ui/Disclosure";
 import { CheckField, NumberField, TextField } from "../../ui/Field";

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
-import { extendProposal } from "../../state/proposal";
+import { extendProposal } from "../../state/drafts/proposal";
 import { NumberField, SelectField } from "../../ui/Field";
 import { Form } from "../../ui/Form";
 import { describeFrom } from "../../words";

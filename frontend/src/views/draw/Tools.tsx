@@ -1,6 +1,6 @@
 import { CircleDot, FileUp, MousePointerClick, Plus, Route, Spline, Wrench } from "lucide-preact";
 import type { Study } from "../../api/client";
-import { proposal, toggle, tool, waypoints, type Tool } from "../../state/proposal";
+import { proposal, toggle, tool, waypoints, type Tool } from "../../state/drafts/proposal";
 import { select, setDetails } from "../../state/route";
 import { IconButton } from "../../ui/IconButton";
 import { ProjectFinder } from "../ProjectFinder";

@@ -5,7 +5,7 @@ import { matchLines, type Match } from "../../api/questions";
 import { lookAt } from "../../map/camera";
 import { readLines } from "../../map/shapes";
 import { canEdit } from "../../state/access";
-import { extendProposal, match } from "../../state/proposal";
+import { extendProposal, match } from "../../state/drafts/proposal";
 import { otherLimit } from "../../state/store";
 import { CheckField } from "../../ui/Field";
 import { Form } from "../../ui/Form";

@@ -1,6 +1,6 @@
 import type { Study } from "../../api/client";
 import { uploadAreas } from "../../api/questions";
-import { areaSets } from "../../state/fairness";
+import { areaSets } from "../../state/analysis/fairness";
 import { MapFileButton } from "../../ui/MapFileButton";
 
 export function AreaUpload({ study, onAdded }: { study: Study; onAdded: (id: string) => void }) {

@@ -1,4 +1,4 @@
-import { divisions, findDivision, lacksGroups } from "../../state/fairness";
+import { divisions, findDivision, lacksGroups } from "../../state/analysis/fairness";
 import { SelectField } from "../../ui/Field";
 import { describeColumn } from "../../words";
 

@@ -2,8 +2,14 @@ import { useEffect, useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import { deleteAreas } from "../../api/questions";
 import { canEdit } from "../../state/access";
-import { changeDraft, readDraft } from "../../state/draft";
-import { areaSets, division, fairness, lacksGroups, threshold } from "../../state/fairness";
+import { changeDraft, readDraft } from "../../state/drafts/draft";
+import {
+  areaSets,
+  division,
+  fairness,
+  lacksGroups,
+  threshold,
+} from "../../state/analysis/fairness";
 import { setDetails } from "../../state/route";
 import { Answer } from "../../ui/Answer";
 import { DeleteButton } from "../../ui/DeleteButton";

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
 import type { Fairness } from "../../api/questions";
-import { hoveredArea } from "../../state/fairness";
+import { hoveredArea } from "../../state/analysis/fairness";
 import { LeftOut } from "../../ui/LeftOut";
 import * as words from "../../words";
 

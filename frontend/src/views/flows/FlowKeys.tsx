@@ -1,6 +1,6 @@
-import { measureOnScreen, mostTrips } from "../../map/flows";
+import { measureOnScreen, mostTrips } from "../../map/streets/flows";
 import { FLOWS } from "../../map/palette";
-import { flows, hasPlan, when } from "../../state/flows";
+import { flows, hasPlan, when } from "../../state/analysis/flows";
 import { setDetails } from "../../state/route";
 import { settled } from "../../state/shown";
 import { Answer } from "../../ui/Answer";

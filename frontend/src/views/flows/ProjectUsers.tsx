@@ -1,7 +1,7 @@
 import { latLng } from "leaflet";
 import { lookAt } from "../../map/camera";
-import { users } from "../../state/flows";
-import type { Project } from "../../state/projects";
+import { users } from "../../state/analysis/flows";
+import type { Project } from "../../state/study/projects";
 import { Answer } from "../../ui/Answer";
 import { formatShare } from "../../words";
 import "./flows.css";

@@ -1,6 +1,6 @@
 import { Route } from "lucide-preact";
 import { lookAt } from "../../map/camera";
-import { flows, showsFlows, type StreetFlow } from "../../state/flows";
+import { flows, showsFlows, type StreetFlow } from "../../state/analysis/flows";
 import { setDetails } from "../../state/route";
 import { Answer } from "../../ui/Answer";
 import { CaseSection } from "../case/CaseSection";

@@ -1,10 +1,10 @@
 import { geoJSON, type Map as LeafletMap } from "leaflet";
 import { useState } from "preact/hooks";
 import { effect } from "@preact/signals";
-import { keepDrawn } from "../../map/createMap";
+import { keepDrawn } from "../../map/frame/createMap";
 import { COLOURS } from "../../map/palette";
 import { Field } from "../../ui/Field";
-import { MapFrame } from "../../map/MapFrame";
+import { MapFrame } from "../../map/frame/MapFrame";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/hooks/useAction";
 import { formatNumber } from "../../words";

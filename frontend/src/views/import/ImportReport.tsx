@@ -63,6 +63,7 @@ function Findings({ study, report }: { study: Study; report: Report }) {
           ))}
         </Notice>
       )}
+      <Notice>{study.left_out?.sentence}</Notice>
       <h2 class="eyebrow">Streets by level of traffic stress (LTS)</h2>
       <dl class="import-stress">
         {STRESS.map(({ lts, colour, words }) => (

@@ -3,9 +3,9 @@ import { canvas, circleMarker, geoJSON, type Layer, type Map as LeafletMap } fro
 import { useMemo, useState } from "preact/hooks";
 import { tileUrl, type Study } from "../../api/client";
 import { findBounds } from "../../map/camera";
-import { keepDrawn } from "../../map/createMap";
-import { StreetLayer } from "../../map/streets";
-import { MapFrame } from "../../map/MapFrame";
+import { keepDrawn } from "../../map/frame/createMap";
+import { StreetLayer } from "../../map/streets/streets";
+import { MapFrame } from "../../map/frame/MapFrame";
 import type { Report } from "./api";
 
 const KINDS = [

@@ -1,7 +1,7 @@
 /** A block's climb and a ride's height profile, for studies that have heights. */
 import { Mountain } from "lucide-preact";
 import type { StreetFacts } from "../../api/corrections";
-import type { ride as found } from "../../state/explain";
+import type { ride as found } from "../../state/analysis/explain";
 import { formatLength } from "../../words";
 
 type Ride = NonNullable<NonNullable<typeof found.data.value>["today"]>;

@@ -1,6 +1,6 @@
 import type { Point, Study } from "../../api/client";
-import { junctionFacts } from "../../state/corrections";
-import { junctionWorks } from "../../state/costs";
+import { junctionFacts } from "../../state/study/corrections";
+import { junctionWorks } from "../../state/study/costs";
 import { Answer } from "../../ui/Answer";
 import { capitalize } from "../../words";
 import { CorrectionsHere } from "../corrections/CorrectionList";

@@ -2,9 +2,9 @@ import { ChevronDown } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Study } from "../../api/client";
-import { baseMapUrl } from "../../map/base";
-import { collisionMarks, hotSpotMarks } from "../../map/collisionMarks";
-import { shownJunctions } from "../../map/corrections";
+import { baseMapUrl } from "../../map/frame/base";
+import { collisionMarks, hotSpotMarks } from "../../map/marks/collisionMarks";
+import { shownJunctions } from "../../map/marks/corrections";
 import {
   COLLISIONS,
   GRADIENTS,
@@ -14,12 +14,12 @@ import {
   NO_HEIGHTS,
   SMALL_ISLANDS,
 } from "../../map/palette";
-import { shading } from "../../map/shading";
+import { shading } from "../../map/zones/shading";
 import { MARKS, showsHills, showsStress } from "../../map/studyMap";
-import { safety, showsCollisions } from "../../state/collisions";
-import { origin } from "../../state/explain";
+import { safety, showsCollisions } from "../../state/study/collisions";
+import { origin } from "../../state/analysis/explain";
 import * as state from "../../state/layers";
-import { activeTool } from "../../state/proposal";
+import { activeTool } from "../../state/drafts/proposal";
 import { setDetails } from "../../state/route";
 import { settled } from "../../state/shown";
 import { calmLimit } from "../../state/store";

@@ -1,8 +1,8 @@
 import type { Study } from "../../api/client";
 import type { Street } from "../../api/questions";
 import { canEdit } from "../../state/access";
-import { streetWorks } from "../../state/costs";
-import { readPlace, street } from "../../state/explain";
+import { streetWorks } from "../../state/study/costs";
+import { readPlace, street } from "../../state/analysis/explain";
 import { select, view } from "../../state/route";
 import { calmLimit } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";

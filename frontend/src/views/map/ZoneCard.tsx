@@ -1,9 +1,9 @@
 import { lookAt } from "../../map/camera";
 import { readLines } from "../../map/shapes";
-import { findPlace, namePlace } from "../../state/destinations";
-import { destination, reach, ride } from "../../state/explain";
+import { findPlace, namePlace } from "../../state/study/destinations";
+import { destination, reach, ride } from "../../state/analysis/explain";
 import { zones } from "../../state/layers";
-import { isEmpty } from "../../state/proposal";
+import { isEmpty } from "../../state/drafts/proposal";
 import { select } from "../../state/route";
 import { settled } from "../../state/shown";
 import { Answer } from "../../ui/Answer";

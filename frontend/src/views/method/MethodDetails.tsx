@@ -2,7 +2,7 @@ import type { Scenario, Study } from "../../api/client";
 import { Disclosure } from "../../ui/Disclosure";
 import { Facts } from "../../ui/Facts";
 import { count, describeFrom, formatNumber } from "../../words";
-import { FEATURES, SAMPLERS } from "../../state/method";
+import { FEATURES, SAMPLERS } from "../../state/drafts/method";
 
 interface GapBound {
   theorem: number;

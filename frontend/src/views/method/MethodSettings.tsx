@@ -1,7 +1,7 @@
 import type { Config, Study } from "../../api/client";
 import { NumberField, SelectField } from "../../ui/Field";
 import { describeFrom } from "../../words";
-import * as choice from "../../state/method";
+import * as choice from "../../state/drafts/method";
 
 interface Props {
   study: Study;

@@ -1,6 +1,6 @@
 import type { Config, Study } from "../../api/client";
-import { bindDraft, changeDraft, readDraft } from "../../state/draft";
-import { canBeCautious } from "../../state/method";
+import { bindDraft, changeDraft, readDraft } from "../../state/drafts/draft";
+import { canBeCautious } from "../../state/drafts/method";
 import { Disclosure } from "../../ui/Disclosure";
 import { CheckField, NumberField, SelectField } from "../../ui/Field";
 import { describeMeasure, describeOriginWeight } from "../../words";

@@ -1,6 +1,6 @@
 import type { Study } from "../../api/client";
-import { changeDraft, listAreaLimits, listWeights, readDraft } from "../../state/draft";
-import { areaSets, groups, hoveredArea } from "../../state/fairness";
+import { changeDraft, listAreaLimits, listWeights, readDraft } from "../../state/drafts/draft";
+import { areaSets, groups, hoveredArea } from "../../state/analysis/fairness";
 import { Disclosure } from "../../ui/Disclosure";
 import { SelectField } from "../../ui/Field";
 import { count, describeColumn } from "../../words";

@@ -1,9 +1,9 @@
 import type { Config, Study } from "../../api/client";
 import { createScenario } from "../../api/scenarios";
 import { guessCost, sendCost } from "../../costs";
-import { bindDraft, buildRequest, readDraft, readSettings } from "../../state/draft";
-import { canBeCautious } from "../../state/method";
-import { nameBestPlan } from "../../state/naming";
+import { bindDraft, buildRequest, readDraft, readSettings } from "../../state/drafts/draft";
+import { canBeCautious } from "../../state/drafts/method";
+import { nameBestPlan } from "../../state/drafts/naming";
 import { goTo, links } from "../../state/route";
 import { otherLimit, projects, scenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";

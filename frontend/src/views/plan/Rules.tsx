@@ -1,6 +1,6 @@
 import { Ban, Pin, X } from "lucide-preact";
 import type { Study } from "../../api/client";
-import { changeDraft, readDraft, setRule, type Rule } from "../../state/draft";
+import { changeDraft, readDraft, setRule, type Rule } from "../../state/drafts/draft";
 import { applied } from "../../state/shown";
 import { findProjects } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";

@@ -1,5 +1,5 @@
 import type { Study } from "../../api/client";
-import { bindDraft, readDraft } from "../../state/draft";
+import { bindDraft, readDraft } from "../../state/drafts/draft";
 import { NumberField } from "../../ui/Field";
 
 /** Asks the search to treat the sites of collisions, in a study that has some. */

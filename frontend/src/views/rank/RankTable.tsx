@@ -3,7 +3,12 @@ import { ArrowDown, ArrowUp } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Ranked } from "../../api/rankings";
 import { lookAt } from "../../map/camera";
-import { chosenProposal, hoveredProposal, listed, type Listed } from "../../state/rankings";
+import {
+  chosenProposal,
+  hoveredProposal,
+  listed,
+  type Listed,
+} from "../../state/analysis/rankings";
 import { readDetail, select, setDetails } from "../../state/route";
 import { usePointing } from "../../ui/hooks/usePointing";
 import { formatCostFigure, formatNumber, isMoney, writeCost } from "../../words";

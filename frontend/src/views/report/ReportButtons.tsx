@@ -2,8 +2,8 @@ import { signal } from "@preact/signals";
 import { ExternalLink, FileDown, FileText } from "lucide-preact";
 import { reportUrl, type ReportChoices } from "../../api/reports";
 import { canEdit } from "../../state/access";
-import { areaSets, findDivision } from "../../state/fairness";
-import { sensitivity, sureness } from "../../state/sensitivity";
+import { areaSets, findDivision } from "../../state/analysis/fairness";
+import { sensitivity, sureness } from "../../state/analysis/sensitivity";
 import { isActive, scenarios } from "../../state/store";
 import { Disclosure } from "../../ui/Disclosure";
 import { DownloadLink } from "../../ui/DownloadLink";
@@ -16,6 +16,7 @@ import "./report.css";
 
 const USUAL_RIVALS = 4;
 const MOST_RIVALS = 8;
+const LIST = new Intl.ListFormat("en-GB");
 
 // Kept here, so that the buttons give the same report wherever they are shown.
 const divisionKey = signal<string>();
@@ -26,9 +27,9 @@ export function ReportButtons({ study, scenario }: ScenarioProps) {
   const others = (scenarios.data.value ?? []).filter(
     ({ id, result, job }) => id !== scenario.id && result && !isActive(job),
   );
-  const compare = others
-    .filter(({ id }, at) => ticked.value[id] ?? at < USUAL_RIVALS)
-    .map(({ id }) => id);
+  const rivals = others.filter(({ id }, at) => ticked.value[id] ?? at < USUAL_RIVALS);
+  const compare = rivals.map(({ id }) => id);
+  const named = rivals.slice(0, MOST_RIVALS).map(({ name }) => `“${name}”`);
   const choices: ReportChoices = {
     area_set: areaSets.data.value?.[0]?.id,
     ...findDivision(divisionKey.value)?.by,
@@ -38,8 +39,7 @@ export function ReportButtons({ study, scenario }: ScenarioProps) {
   return (
     <>
       <p class="hint">
-        Page one stands alone. Then come the comparison, a sheet for each corridor and ward, and the
-        data and method.
+        A one-page summary, then a sheet for each corridor and ward, and the data and method.
       </p>
       <div class="report-buttons">
         <DownloadLink class="button primary" href={reportUrl(study, scenario, "pdf", choices)}>
@@ -62,6 +62,12 @@ export function ReportButtons({ study, scenario }: ScenarioProps) {
           {sensitivity.value
             ? "Each corridor's range is still being worked out. Wait, and the report will have it."
             : "The plan's range is still being worked out. Wait, and the report will say how sure it is."}
+        </p>
+      )}
+      {/* Said outside the fold, so that no trial run reaches the council unnoticed. */}
+      {named.length > 0 && (
+        <p class="hint">
+          It compares this plan with {LIST.format(named)}. You can change that below.
         </p>
       )}
       <Disclosure title="What goes in it">

@@ -2,7 +2,7 @@
 import { computed, effect, signal } from "@preact/signals";
 import type { LatLng } from "leaflet";
 import { explainHome, findStreets } from "../../api/questions";
-import { readPlace } from "../../state/explain";
+import { readPlace } from "../../state/analysis/explain";
 import { goTo, links, route, setDetails, tab } from "../../state/route";
 import { settled } from "../../state/shown";
 import { createQuery, isActive, scenarios, study } from "../../state/store";

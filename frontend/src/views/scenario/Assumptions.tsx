@@ -1,8 +1,8 @@
 import { Disclosure } from "../../ui/Disclosure";
 import { Facts } from "../../ui/Facts";
 import * as words from "../../words";
-import { describeMethod } from "../../state/method";
-import { describeRider } from "../../state/who";
+import { describeMethod } from "../../state/drafts/method";
+import { describeRider } from "../../state/drafts/who";
 import { MethodDetails } from "../method/MethodDetails";
 import type { ScenarioProps } from "./props";
 

@@ -4,8 +4,8 @@ import type { Result, Study } from "../../api/client";
 import type { PlannedCorridor } from "../../api/questions";
 import { lookAt } from "../../map/camera";
 import { readLines, toPlace } from "../../map/shapes";
-import { corridors } from "../../state/explain";
-import type { Project } from "../../state/projects";
+import { corridors } from "../../state/analysis/explain";
+import type { Project } from "../../state/study/projects";
 import { planned, settled } from "../../state/shown";
 import { hovered, selected } from "../../state/store";
 import { Answer } from "../../ui/Answer";
@@ -88,9 +88,14 @@ function Corridor({ study, result, corridor, unit }: Props) {
     setAsked(!isOpen);
   };
   const included = corridor.kind === "corridor" ? crossings.filter((one) => one.included) : [];
+  const [main = ""] = treatment.split(/,| \(/);
+  const isMixed = treatment.includes(",");
   const facts = [
+    cost > 0 && describeCost(cost, study),
     metres > 0 && formatLength(metres),
-    treatment.split(/,| \(/)[0] || (!metres && count(corridor.signals.length, "new signal")),
+    isMixed
+      ? `${main} and more`
+      : main || (!metres && count(corridor.signals.length, "new signal")),
   ];
   return (
     <li>
@@ -103,24 +108,21 @@ function Corridor({ study, result, corridor, unit }: Props) {
         {...usePointing(lines)}
       >
         <ChevronRight size={16} />
-        <span class="two-lines grow">
-          <strong>{street}</strong>
+        <strong>{street}</strong>{" "}
+        <strong class="gain figure">
+          {formatSigned(reach)}
+          {unit}
+        </strong>
+        <span class="two-lines about">
           <span class="hint">{extent}</span>
           <span class="hint">{facts.filter(Boolean).join(" · ")}</span>
           <StillWorth corridor={corridor.name} />
-        </span>
-        <span class="two-lines figure">
-          <strong class="gain">
-            {formatSigned(reach)}
-            {unit}
-          </strong>
-          <span class="hint">{cost > 0 && describeCost(cost, study)}</span>
         </span>
       </button>
       {isOpen && (
         <div class="inside stack tight">
           {joins && <p>{joins}</p>}
-          {treatment.includes(",") && <p>{treatment}.</p>}
+          {isMixed && <p>{treatment}.</p>}
           {takes && <p>{takes}.</p>}
           {included.length > 0 && (
             <p>

@@ -1,6 +1,6 @@
 import { createScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
-import { nameApart } from "../../state/naming";
+import { nameApart } from "../../state/drafts/naming";
 import { goTo, links } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { Notice } from "../../ui/Notice";

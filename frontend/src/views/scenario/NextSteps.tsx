@@ -2,10 +2,10 @@ import { Columns3, PenLine, Pin, Scale, SlidersHorizontal, Sparkles } from "luci
 import type { LucideIcon } from "lucide-preact";
 import { improveScenario } from "../../api/scenarios";
 import { canEdit } from "../../state/access";
-import { challengeScenario } from "../../state/compare";
-import { changeDraft, copyToDraft, readSeconds, setRule } from "../../state/draft";
-import { editScenario } from "../../state/proposal";
-import { nameApart } from "../../state/naming";
+import { challengeScenario } from "../../state/analysis/compare";
+import { changeDraft, copyToDraft, readSeconds, setRule } from "../../state/drafts/draft";
+import { editScenario } from "../../state/drafts/proposal";
+import { nameApart } from "../../state/drafts/naming";
 import { goTo, links } from "../../state/route";
 import { scenarios } from "../../state/store";
 import { toast } from "../../state/toast";

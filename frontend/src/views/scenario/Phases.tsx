@@ -3,7 +3,7 @@ import type { Scenario, Study } from "../../api/client";
 import { startPhases } from "../../api/scenarios";
 import { sendCost, typeCost } from "../../costs";
 import { canEdit } from "../../state/access";
-import { readSeconds } from "../../state/draft";
+import { readSeconds } from "../../state/drafts/draft";
 import { setDetails } from "../../state/route";
 import { phasing } from "../../state/shown";
 import { findProjects, isActive, reloadScenarios } from "../../state/store";

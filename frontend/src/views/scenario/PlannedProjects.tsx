@@ -1,7 +1,7 @@
 import { Scan } from "lucide-preact";
 import type { Result, Study } from "../../api/client";
 import { lookAtPlan } from "../../map/camera";
-import { corridors, isRanked, worth } from "../../state/explain";
+import { corridors, isRanked, worth } from "../../state/analysis/explain";
 import { readDetail, setDetails } from "../../state/route";
 import { planned, settled } from "../../state/shown";
 import { findProjects, projects } from "../../state/store";

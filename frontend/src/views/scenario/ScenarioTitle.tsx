@@ -2,7 +2,7 @@ import { Check, Copy, Pencil, Trash2, X } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import * as api from "../../api/scenarios";
 import { canEdit } from "../../state/access";
-import { nameApart } from "../../state/naming";
+import { nameApart } from "../../state/drafts/naming";
 import { goTo, links } from "../../state/route";
 import { isActive, reloadScenarios, scenarios } from "../../state/store";
 import { toast } from "../../state/toast";

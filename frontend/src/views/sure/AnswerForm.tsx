@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import type { Schemas } from "../../api/client";
 import { answerCheck, type Check } from "../../api/sensitivity";
-import { announce, author } from "../../state/corrections";
-import { sureness } from "../../state/sensitivity";
+import { announce, author } from "../../state/study/corrections";
+import { sureness } from "../../state/analysis/sensitivity";
 import { reloadScenarios } from "../../state/store";
 import { NumberField, TextField } from "../../ui/Field";
 import { Notice } from "../../ui/Notice";

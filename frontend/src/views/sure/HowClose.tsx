@@ -1,6 +1,6 @@
 import { startBound } from "../../api/sensitivity";
 import { canEdit } from "../../state/access";
-import { bound } from "../../state/sensitivity";
+import { bound } from "../../state/analysis/sensitivity";
 import { Notice } from "../../ui/Notice";
 import { useAction } from "../../ui/hooks/useAction";
 import type { ScenarioProps } from "../scenario/props";

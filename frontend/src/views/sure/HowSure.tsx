@@ -2,7 +2,7 @@ import type { Headline, Study } from "../../api/client";
 import { startSensitivity, type Range, type Sensitivity } from "../../api/sensitivity";
 import { canEdit } from "../../state/access";
 import { links, tab } from "../../state/route";
-import { bound, sensitivity, sureness } from "../../state/sensitivity";
+import { bound, sensitivity, sureness } from "../../state/analysis/sensitivity";
 import { Disclosure } from "../../ui/Disclosure";
 import { Form } from "../../ui/Form";
 import { count, formatCost, formatNumber, formatSigned, labelUnit } from "../../words";

@@ -1,5 +1,5 @@
 import type { Study } from "../../api/client";
-import { odds } from "../../state/sensitivity";
+import { odds } from "../../state/analysis/sensitivity";
 import "./sure.css";
 
 /** Which of the compared plans wins, when all are scored on the same draws. */

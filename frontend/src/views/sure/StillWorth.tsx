@@ -1,4 +1,4 @@
-import { sensitivity } from "../../state/sensitivity";
+import { sensitivity } from "../../state/analysis/sensitivity";
 import "./sure.css";
 
 /** How often a corridor, or that of a project, is still worth building, once the range is known. */

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { Study } from "../../api/client";
-import { settings } from "../../state/draft";
+import { settings } from "../../state/drafts/draft";
 import { today } from "../../state/shown";
 import { Answer } from "../../ui/Answer";
 import { LeftOut } from "../../ui/LeftOut";

@@ -1,6 +1,12 @@
 import type { Study } from "../../api/client";
-import { chooseSettings, KMH, changeDraft, readDraft, readSettings } from "../../state/draft";
-import { describeRider, findRider, listRiders, type Rider } from "../../state/who";
+import {
+  chooseSettings,
+  KMH,
+  changeDraft,
+  readDraft,
+  readSettings,
+} from "../../state/drafts/draft";
+import { describeRider, findRider, listRiders, type Rider } from "../../state/drafts/who";
 import { NumberField, SelectField } from "../../ui/Field";
 import { describeCalmLimit } from "../../words";
 

@@ -1,6 +1,6 @@
 import type { Study } from "../../api/client";
-import { bindDraft, changeDraft, MOST_MINUTES, readDraft } from "../../state/draft";
-import { listCountable, readMix, writeMix } from "../../state/who";
+import { bindDraft, changeDraft, MOST_MINUTES, readDraft } from "../../state/drafts/draft";
+import { listCountable, readMix, writeMix } from "../../state/drafts/who";
 import { CheckField, NumberField, SelectField } from "../../ui/Field";
 import { describeColumn, describeDetour } from "../../words";
 

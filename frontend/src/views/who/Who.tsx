@@ -1,14 +1,14 @@
 import { Backpack, Briefcase, ShoppingBasket } from "lucide-preact";
 import { useEffect, useId, useState } from "preact/hooks";
 import type { Study } from "../../api/client";
-import { chooseSettings, readDraft, readSettings } from "../../state/draft";
+import { chooseSettings, readDraft, readSettings } from "../../state/drafts/draft";
 import {
   describeRider,
   findAnswer,
   listAnswers,
   listScarce,
   type ReadyAnswer,
-} from "../../state/who";
+} from "../../state/drafts/who";
 import { Disclosure } from "../../ui/Disclosure";
 import { Notice } from "../../ui/Notice";
 import { formatNumber } from "../../words";

@@ -16,7 +16,7 @@ from lanewise.study.settings import change_settings
 from lanewise_backend.accounts.roles import Caller, find_role
 from lanewise_backend.api.dependencies import CallerDep, DispatcherDep, MaxLts, SessionDep, StudyDep
 from lanewise_backend.api.routes.data.studies import describe_study
-from lanewise_backend.api.schemas.corrections import (
+from lanewise_backend.api.schemas.data.corrections import (
     BuiltIn,
     CorrectedOut,
     CorrectionIn,

@@ -18,8 +18,8 @@ from lanewise.rating.works.cost_books import CostBook, load_cost_book
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import MaxLts, SessionDep, StudyDep
 from lanewise_backend.api.routes.data.corrections import CorrectDep, Lat, Lon
-from lanewise_backend.api.schemas.corrections import CorrectedOut, describe_corrections
-from lanewise_backend.api.schemas.cost_books import (
+from lanewise_backend.api.schemas.data.corrections import CorrectedOut, describe_corrections
+from lanewise_backend.api.schemas.data.cost_books import (
     CostBookOut,
     CostFileOut,
     CostsIn,

@@ -21,7 +21,7 @@ from lanewise_backend.api.dependencies import (
     StudyDep,
 )
 from lanewise_backend.api.schemas.common import JobOut
-from lanewise_backend.api.schemas.imports import (
+from lanewise_backend.api.schemas.data.imports import (
     ImportIn,
     ImportOut,
     ImportReportOut,

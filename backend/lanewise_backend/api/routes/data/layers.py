@@ -16,11 +16,11 @@ from lanewise.analysis.residents import count_residents
 from lanewise.proposals.proposal import Proposal
 from lanewise.rating.works.projects import list_finished
 from lanewise.study.cache import remember
-from lanewise.study.places_table import draw_destinations
-from lanewise.study.street_map import map_streets
+from lanewise.study.destinations import draw_destinations
+from lanewise.study.spatial.street_map import map_streets
 from lanewise_backend.api.dependencies import MaxLts, SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import Id
-from lanewise_backend.api.schemas.layers import (
+from lanewise_backend.api.schemas.data.layers import (
     CrossingOut,
     DestinationOut,
     FeatureCollection,

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response, UploadFile
 
 from lanewise.export.report.letterhead import MOST_BYTES, read_logo
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.schemas.letterheads import LetterheadIn, LetterheadOut
+from lanewise_backend.api.schemas.data.letterheads import LetterheadIn, LetterheadOut
 from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store import letterheads

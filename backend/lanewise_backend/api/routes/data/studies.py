@@ -13,7 +13,7 @@ from lanewise_backend.accounts.roles import find_role, list_roles
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import CallerDep, ConfigDep, SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import StudyOut, Text
-from lanewise_backend.api.schemas.imports import UpdatedStudyOut
+from lanewise_backend.api.schemas.data.imports import UpdatedStudyOut
 from lanewise_backend.api.transfer.archives import read_upload, zip_study
 from lanewise_backend.api.transfer.bundles import load_upload
 from lanewise_backend.api.transfer.files import send_file

@@ -6,7 +6,7 @@ from lanewise import StudyError
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import CallerDep, ConfigDep, JobDep, QueueDep, StudyDep
 from lanewise_backend.api.routes.data.imports import ONE_WAY, ShelfDep, check_request
-from lanewise_backend.api.schemas.imports import ImportIn, UpdateOut
+from lanewise_backend.api.schemas.data.imports import ImportIn, UpdateOut
 from lanewise_backend.errors import NotFoundError
 from lanewise_backend.store.tables import Job
 

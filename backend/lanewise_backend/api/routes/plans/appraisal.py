@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, UploadFile
 from lanewise.analysis.appraisal import appraise_plan
 from lanewise.analysis.demand import read_counters
 from lanewise_backend.api.dependencies import ScenarioDep, SessionDep, StudyDep
-from lanewise_backend.api.schemas.appraisal import AppraisalOut, AssumptionsIn, AssumptionsOut
+from lanewise_backend.api.schemas.plans.appraisal import AppraisalOut, AssumptionsIn, AssumptionsOut
 from lanewise_backend.api.transfer.files import save_upload
 from lanewise_backend.api.turns import IN_TURN, LONG_IN_TURN, expect_long
 from lanewise_backend.store.cache import open_study

@@ -13,9 +13,9 @@ from lanewise.analysis.phases import check_phases
 from lanewise.analysis.regrets import list_variants
 from lanewise.proposals.proposal import Proposal, read_proposal, score_proposal
 from lanewise_backend.api.dependencies import PathId, QueueDep, ScenarioDep, SessionDep, StudyDep
-from lanewise_backend.api.schemas.budgets import CurveIn, CurveOut, NoRegretIn, PhasesIn
-from lanewise_backend.api.schemas.costs import read_costs
-from lanewise_backend.api.schemas.scenarios import CONDITIONS, ScenarioOut, describe_scenario
+from lanewise_backend.api.schemas.money import read_costs
+from lanewise_backend.api.schemas.plans.budgets import CurveIn, CurveOut, NoRegretIn, PhasesIn
+from lanewise_backend.api.schemas.plans.scenarios import CONDITIONS, ScenarioOut, describe_scenario
 from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.jobs import records
 from lanewise_backend.jobs.briefs import read_brief, write_brief

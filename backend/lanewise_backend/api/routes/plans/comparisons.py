@@ -12,7 +12,7 @@ from lanewise.study.riders import name_rider, read_rider
 from lanewise.words import write_list
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.schemas.explain import CompareIn, ComparisonOut
+from lanewise_backend.api.schemas.plans.explain import CompareIn, ComparisonOut
 from lanewise_backend.api.turns import IN_TURN, expect_long
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.store.tables import Json, Scenario, StudyRecord

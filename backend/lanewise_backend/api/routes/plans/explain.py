@@ -7,7 +7,7 @@ from lanewise.analysis import explain, rides
 from lanewise.analysis.corridors import list_corridors
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.schemas.explain import (
+from lanewise_backend.api.schemas.plans.explain import (
     ContributionsOut,
     CorridorsOut,
     ExplanationOut,
@@ -17,13 +17,18 @@ from lanewise_backend.api.schemas.explain import (
     RouteQuestionIn,
     ZoneQuestionIn,
 )
-from lanewise_backend.api.schemas.plans import PlanIn
+from lanewise_backend.api.schemas.plans.plan import PlanIn
 from lanewise_backend.api.turns import IN_TURN, LONG_IN_TURN, expect_long
 from lanewise_backend.store.cache import open_study
 
 MOST_QUICK_PROJECTS = 40  # a plan is scored again without each of them
 
 router = APIRouter(prefix="/studies/{study_id}/explain", tags=["explain"])
+
+
+def expect_long_if_large(plan: PlanIn, request: Request) -> None:
+    if len(plan.projects) + len(plan.signals) + len(plan.edits) > MOST_QUICK_PROJECTS:
+        expect_long(request)
 
 
 @router.post("/plan", openapi_extra=needs("viewer"), dependencies=LONG_IN_TURN)
@@ -42,8 +47,7 @@ def explain_corridors(
 ) -> CorridorsOut:
     """What is still to build, as named corridors and crossings, the greatest gain first."""
     # Every plan's panel asks this, and starting the background process takes longer than answering.
-    if len(asked.projects) + len(asked.signals) + len(asked.edits) > MOST_QUICK_PROJECTS:
-        expect_long(request)
+    expect_long_if_large(asked, request)
     opened = open_study(session, study, asked.settings.model_dump())
     corridors = list_corridors(opened, asked.read_whole(opened))
     return CorridorsOut.model_validate({"corridors": corridors})

@@ -10,14 +10,14 @@ from lanewise.analysis.fairness import list_groupings, measure_fairness
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import PathId, SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import Text
-from lanewise_backend.api.schemas.fairness import (
+from lanewise_backend.api.schemas.data.layers import FeatureCollection
+from lanewise_backend.api.schemas.plans.fairness import (
     AreaOut,
     AreaSetOut,
     FairnessIn,
     FairnessOut,
     GroupColumnOut,
 )
-from lanewise_backend.api.schemas.layers import FeatureCollection
 from lanewise_backend.api.transfer.files import save_upload
 from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store import areas

@@ -8,11 +8,11 @@ from lanewise.analysis.demand import find_project_users, route_flows
 from lanewise.export.flows import write_geojson
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
-from lanewise_backend.api.schemas.appraisal import TripBasisOut
 from lanewise_backend.api.schemas.common import Output
-from lanewise_backend.api.schemas.explain import ProjectQuestionIn
-from lanewise_backend.api.schemas.layers import FeatureCollection
-from lanewise_backend.api.schemas.plans import PlanIn
+from lanewise_backend.api.schemas.data.layers import FeatureCollection
+from lanewise_backend.api.schemas.plans.appraisal import TripBasisOut
+from lanewise_backend.api.schemas.plans.explain import ProjectQuestionIn
+from lanewise_backend.api.schemas.plans.plan import PlanIn
 from lanewise_backend.api.turns import LONG_IN_TURN
 from lanewise_backend.store.cache import open_study
 from lanewise_backend.work.appraising import read_options

@@ -10,8 +10,8 @@ from lanewise.analysis.homes.reach import find_home_reach
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import Output
-from lanewise_backend.api.schemas.explain import ReachedStreetsOut
-from lanewise_backend.api.schemas.plans import PlanIn
+from lanewise_backend.api.schemas.plans.explain import ReachedStreetsOut
+from lanewise_backend.api.schemas.plans.plan import PlanIn
 from lanewise_backend.api.turns import IN_TURN
 from lanewise_backend.store.cache import open_study
 

@@ -16,7 +16,7 @@ from lanewise.export.rankings import WRITERS
 from lanewise.proposals.proposal import list_settings
 from lanewise_backend.api.dependencies import PathId, QueueDep, SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import SettingsIn, Text
-from lanewise_backend.api.schemas.rankings import RankingOut, RankingSummaryOut
+from lanewise_backend.api.schemas.plans.rankings import RankingOut, RankingSummaryOut
 from lanewise_backend.api.transfer.files import save_upload, send_file
 from lanewise_backend.api.turns import IN_TURN, LONG_IN_TURN
 from lanewise_backend.errors import ConflictError, NotFoundError

@@ -13,8 +13,8 @@ from lanewise_backend.api.dependencies import (
     SessionDep,
     StudyDep,
 )
-from lanewise_backend.api.schemas.costs import read_costs
-from lanewise_backend.api.schemas.scenarios import (
+from lanewise_backend.api.schemas.money import read_costs
+from lanewise_backend.api.schemas.plans.scenarios import (
     CONDITIONS,
     CopyIn,
     ImproveIn,

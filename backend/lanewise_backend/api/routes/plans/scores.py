@@ -21,7 +21,7 @@ from lanewise.proposals.proposal import (
 from lanewise_backend.api.access import needs
 from lanewise_backend.api.dependencies import MaxLts, SessionDep, StudyDep
 from lanewise_backend.api.schemas.common import Text
-from lanewise_backend.api.schemas.plans import (
+from lanewise_backend.api.schemas.plans.plan import (
     BlockersOut,
     CorridorIn,
     CorridorOut,

@@ -17,8 +17,8 @@ from lanewise.export.field_sheets import SHEET_KINDS, read_sheet, write_sheet
 from lanewise_backend.api.dependencies import CallerDep, QueueDep, ScenarioDep, SessionDep, StudyDep
 from lanewise_backend.api.routes.data.corrections import CorrectDep, name_author
 from lanewise_backend.api.schemas.common import Id, Text
-from lanewise_backend.api.schemas.corrections import CorrectedOut
-from lanewise_backend.api.schemas.sensitivity import (
+from lanewise_backend.api.schemas.data.corrections import CorrectedOut
+from lanewise_backend.api.schemas.plans.sensitivity import (
     MOST_RIVALS,
     AnswerIn,
     OddsIn,

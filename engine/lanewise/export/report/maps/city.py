@@ -16,10 +16,10 @@ from lanewise.export.report.maps.frame import WIDTH, fit_frame
 from lanewise.export.report.wording import cut_name
 from lanewise.geometry import split_parts
 from lanewise.study import Study
-from lanewise.study.places_table import draw_destinations
+from lanewise.study.destinations import draw_destinations
 from lanewise.study.provenance import read_place_names
 from lanewise.study.settings import read_credits
-from lanewise.study.street_map import draw_zones, flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import draw_zones, flag_high_stress, map_streets
 
 CALM, BUSY, BARRED, BORDER = "#b0c4bb", "#e6b07e", "#d3d6d9", "#dccfe8"
 MOST_TRIED = 70  # names of streets, and of places

@@ -9,7 +9,7 @@ from lanewise.rating.facts import read_rules
 from lanewise.rating.hills import has_heights, read_profiles
 from lanewise.study import Study
 from lanewise.study.opportunities import counts_trips
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import write_budget, write_count, write_list
 
 MEASURES = {

@@ -25,7 +25,7 @@ from lanewise.export.report.wording import (
     drop_remedies,
     join_sentences,
 )
-from lanewise.words import round_aloud, write_count
+from lanewise.words import round_count, write_count
 
 MOST_SPOTS = 5
 FATAL, SERIOUS, OTHER = "#1c252c", "#d6341f", "#b08a9a"
@@ -127,4 +127,4 @@ def _tabulate_spots(title: str, spots: list[HotSpot]) -> Table:
 
 
 def _write_count(amount: float) -> str:
-    return "−" * (amount <= -0.5) + round_aloud(round(abs(amount)))
+    return "−" * (amount <= -0.5) + round_count(abs(amount))

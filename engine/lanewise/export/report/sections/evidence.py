@@ -14,10 +14,10 @@ from lanewise.export.report.wording import drop_remedies
 from lanewise.rating.facts import has_facts, read_rules
 from lanewise.rating.hills import has_heights
 from lanewise.study import Study
-from lanewise.study.collisions import find_years
 from lanewise.study.opportunities import count_destinations, name_many
 from lanewise.study.provenance import read_sources
-from lanewise.study.street_map import map_streets, read_text
+from lanewise.study.spatial.collisions import find_years
+from lanewise.study.spatial.street_map import map_streets, read_text
 from lanewise.words import round_aloud, write_count, write_list
 
 MOST_CHECKS = 8

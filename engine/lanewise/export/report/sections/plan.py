@@ -22,7 +22,7 @@ from lanewise.proposals.proposal import ProposalScore
 from lanewise.proposals.words import write_length
 from lanewise.rating.facts import has_facts
 from lanewise.study import Study
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 from lanewise.words import round_aloud, write_list, write_rise
 
 NO_FACTS = (
@@ -167,7 +167,7 @@ def describe_range(inputs: Inputs) -> Iterator[Block]:
         yield Bullets(doubts) if len(doubts) > 1 else Paragraph(doubts[0])
 
 
-def list_works(inputs: Inputs) -> Iterator[Block]:
+def tabulate_works(inputs: Inputs) -> Iterator[Block]:
     dossier, works = inputs.dossier, inputs.dossier.works.drop(columns="geometry")
     if works.empty:
         return

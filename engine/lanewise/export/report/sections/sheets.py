@@ -10,12 +10,12 @@ from lanewise.export.report.sections.plan import explain_no_range
 from lanewise.export.report.wording import (
     join_sentences,
     write_figure,
-    write_share,
+    write_whole_percent,
 )
 from lanewise.proposals.words import write_length, write_reach
 from lanewise.rating.facts import has_facts
 from lanewise.rating.works.describing import TREATMENT_NAMES
-from lanewise.words import round_aloud, write_count, write_list
+from lanewise.words import round_count, write_count, write_list
 
 LEAST_METRES, LEAST_COST_SHARE, MOST_SHEETS = 500, 0.1, 20
 MEANINGS = {
@@ -98,7 +98,7 @@ def _say_cost(inputs: Inputs, corridor: PlannedCorridor) -> str:
     if not corridor.cost:
         return "From the budget for signals." if corridor.signals else "None is given."
     share = corridor.cost / inputs.dossier.scored.cost
-    said = f"{inputs.say_cost(corridor.cost)}, {write_share(share)} of the plan."
+    said = f"{inputs.say_cost(corridor.cost)}, {write_whole_percent(share)} of the plan."
     if judged := _find_range(inputs, corridor):
         low, high = (inputs.say_cost(judged["cost"][end]) for end in ("low", "high"))
         said += f" In 8 of 10 cases, {low} to {high}." * (low != high)
@@ -108,9 +108,12 @@ def _say_cost(inputs: Inputs, corridor: PlannedCorridor) -> str:
 def _say_users(inputs: Inputs, corridor: PlannedCorridor) -> str:
     if not (users := inputs.users.get(corridor.name)):
         return ""
-    counts = (round_aloud(round(each)) for each in (users.busiest_planned, users.busiest_today))
+    counts = (round_count(each) for each in (users.busiest_planned, users.busiest_today))
     busiest = "Its busiest part would carry {} a day, against {} today.".format(*counts)
-    homes = [f"{name} ({write_share(share)})" for name, share in inputs.rank_places(users.by_zone)]
+    homes = [
+        f"{name} ({write_whole_percent(share)})"
+        for name, share in inputs.rank_places(users.by_zone)
+    ]
     where = (
         f"in {write_list(homes)}"
         if homes
@@ -126,7 +129,7 @@ def _count_users(inputs: Inputs, corridor: PlannedCorridor) -> str:
         return ""
     if users.trips < 1.5:
         return "Hardly any trip between the study's zones would use it."
-    trips, new = (round_aloud(round(max(each, 0))) for each in (users.trips, users.new_trips))
+    trips, new = (round_count(max(each, 0)) for each in (users.trips, users.new_trips))
     new = "none" if new == "0" else new
     return f"About {trips} cycle trips a day would use some of it, {new} of them new."
 
@@ -175,7 +178,7 @@ def _tabulate(inputs: Inputs, corridors: dict[int, PlannedCorridor]) -> Table:
         ],
         Column(inputs.title_cost(), width=1.1): [inputs.write_cost(c.cost or None) for c in own],
         Column("Cycle trips a day", width=1.2): [
-            round_aloud(round(each.trips)) if each else "" for each in users
+            round_count(each.trips) if each else "" for each in users
         ],
         Column("Collisions treated", width=1.3): [
             str(treated[c.name].total) if c.name in treated else "" for c in own

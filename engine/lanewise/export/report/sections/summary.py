@@ -25,7 +25,7 @@ from lanewise.export.report.wording import (
 )
 from lanewise.proposals.words import write_length
 from lanewise.rating.facts import read_rules
-from lanewise.words import round_aloud, write_cost, write_count, write_list
+from lanewise.words import round_aloud, round_count, write_cost, write_count, write_list
 
 MOST_NAMED, MOST_WARNING_LETTERS = 4, 420
 LANE_KM = "A lane-km is one kilometre of bike lane in one direction; the study has no prices."
@@ -151,7 +151,7 @@ def _say_case(inputs: Inputs) -> str:
     if (found := inputs.appraisal) and found["new_trips"]["middle"] < 1:
         said.append("Hardly any new cycle trips, by the model.")
     elif found:
-        low, middle, high = (round_aloud(round(found["new_trips"][level])) for level in LEVELS)
+        low, middle, high = (round_count(found["new_trips"][level]) for level in LEVELS)
         said.append(f"About {middle} new cycle trips a day ({low} to {high}).")
         if found["costs"]["middle"]:
             low, middle, high = (write_ratio(found["benefit_cost_ratio"][each]) for each in LEVELS)

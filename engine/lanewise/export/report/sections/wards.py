@@ -17,10 +17,10 @@ from lanewise.export.report.wording import (
     name_area,
     name_areas,
     write_figure,
-    write_share,
+    write_whole_percent,
 )
 from lanewise.proposals.words import write_length
-from lanewise.words import round_aloud, write_count, write_rise
+from lanewise.words import round_count, write_count, write_rise
 
 MOST_SHEETS, MOST_CORRIDORS, LEAST_METRES = 60, 7, 30
 
@@ -79,7 +79,9 @@ def _say_works(share: Share, works: list[str]) -> str:
 def _say_cost(inputs: Inputs, share: Share) -> str:
     if not share.spend or not (whole := inputs.dossier.scored.cost):
         return ""
-    return f"{inputs.say_cost(share.spend)}, {write_share(share.spend / whole)} of the plan."
+    return (
+        f"{inputs.say_cost(share.spend)}, {write_whole_percent(share.spend / whole)} of the plan."
+    )
 
 
 def _describe_people(inputs: Inputs, split: Fairness, share: Share) -> dict[str, str]:
@@ -89,9 +91,9 @@ def _describe_people(inputs: Inputs, split: Fairness, share: Share) -> dict[str,
     change = change if share.change else f"{today}, which the plan does not change"
     city = f"{write_figure(everyone.today)} today, and {write_figure(everyone.planned)} with it"
     people = write_count(float(f"{share.people:.3g}"), split.people.removesuffix("s"))
-    people += f", {write_share(share.people / (everyone.people or 1))} of the city's"
+    people += f", {write_whole_percent(share.people / (everyone.people or 1))} of the city's"
     if 0 < (share.share_of_gain or 0) <= 1 + 1e-9:
-        people += f", get {write_share(share.share_of_gain or 0)} of the plan's gain"
+        people += f", get {write_whole_percent(share.share_of_gain or 0)} of the plan's gain"
     return {
         "In reach": f"On average, {change}. For the whole city it is {city}.",
         "Who gains" if share.change > 0 else "Who lives here": f"{people}.",
@@ -109,7 +111,7 @@ def _say_riding(inputs: Inputs, zones: np.ndarray) -> str:
     street = cut_name(inputs.dossier.listed[trips.argmax()].street)
     return (
         f"People from here would use ({trips.argmax() + 1}) {street} most, for about "
-        f"{round_aloud(round(trips.max()))} trips a day."
+        f"{round_count(trips.max())} trips a day."
     )
 
 

@@ -10,7 +10,7 @@
   set text(size: 8.5pt, fill: grey)
   grid(columns: (1fr, auto), gutter: 8pt, report.footer, counter(page).display("1 of 1", both: true))
 })
-#show title: set text(size: if report.title.len() > 60 { 16pt } else { 24pt })
+#show title: set text(size: if report.has_long_title { 16pt } else { 24pt })
 #show title: set block(above: 9pt, below: 10pt)
 #show heading.where(level: 1): set text(size: 16pt, fill: blue)
 #show heading.where(level: 1): set block(above: 22pt, below: 9pt)

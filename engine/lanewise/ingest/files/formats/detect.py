@@ -6,7 +6,7 @@ from pathlib import Path
 from lanewise.errors import StudyError
 from lanewise.ingest.files.formats.gdal import FLATGEOBUF_MARK, GEOPACKAGE_MARK, SHAPEFILE_MARK
 from lanewise.ingest.files.formats.parquet import PARQUET_MARK
-from lanewise.study.tables import WORKBOOK_MARKS
+from lanewise.study.sheets.tables import WORKBOOK_MARKS
 
 MAP_FILES = (
     *(".gpkg", ".geojson", ".pbf", ".osm", ".kml", ".kmz", ".parquet", ".geoparquet", ".fgb"),

@@ -9,7 +9,7 @@ import shapely
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.formats.descriptions import unfold_description
-from lanewise.study.tables import Table, spell_value
+from lanewise.study.sheets.tables import Table, spell_value
 
 Cells = dict[str, list[Any]]
 Feature = tuple[dict[str, Any], shapely.Geometry | None]

@@ -21,7 +21,7 @@ import shapely
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.formats.features import Cells, Features, make_table, refuse_damaged
-from lanewise.study.text import decode_text
+from lanewise.study.sheets.text import decode_text
 
 GEOPACKAGE_MARK = b"SQLite format 3\0"
 SHAPEFILE_MARK = b"\0\0\x27\x0a"

@@ -14,8 +14,8 @@ from lanewise.errors import StudyError
 from lanewise.ingest.files.formats.esri import convert_feature_set, read_reference
 from lanewise.ingest.files.formats.features import Document, Feature
 from lanewise.ingest.files.formats.topojson import convert_topology
-from lanewise.study.cells import is_number
-from lanewise.study.text import decode_text
+from lanewise.study.sheets.cells import is_number
+from lanewise.study.sheets.text import decode_text
 
 SEPARATORS = re.compile(r"[\s\x1e]*")
 MATCHED = ("numberMatched", "totalFeatures")  # OGC's name, and GeoServer's

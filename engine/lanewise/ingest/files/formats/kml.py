@@ -11,7 +11,7 @@ import shapely
 
 from lanewise.errors import StudyError
 from lanewise.ingest.files.formats.features import Document, Feature
-from lanewise.study.text import decode_text
+from lanewise.study.sheets.text import decode_text
 
 COLLECT: tuple[Any, ...] = (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)
 LABELS = "Feature Labels"  # ArcGIS adds a folder of points that only carry each feature's label

@@ -1,0 +1,1 @@
+"""Commands that find a plan, or answer a question about one."""
