@@ -19,6 +19,8 @@ from lanewise.access.trips import AllPairs, read_trips
 from lanewise.compiled import count_threads
 
 ROOT = Path(__file__).resolve().parents[1]
+PYTHON_FILE = "python.exe" if os.name == "nt" else f"bin/python3.{sys.version_info.minor}"
+BASE_PYTHON = Path(sys.base_prefix, PYTHON_FILE)  # outside the virtual environment, for ./run
 DATA = Path(os.environ.get("LANEWISE_REFERENCE_DATA") or ROOT.parent / "shared" / "data")
 ORIGINS_AT_ONCE = 256
 
@@ -30,6 +32,7 @@ GRID_BEST_KNOWN = {
     "linear": {100: 558.5833, 300: 1464.8, 500: 2595.35},
     "rectangular": {100: 1954.875, 300: 4931.802, 500: 8325.879},
 }
+_missed: list[str] = []
 
 
 def find_data(name: str) -> Path:
@@ -66,6 +69,18 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print("|", " | ".join(header), "|\n|" + "---|" * len(header))
     for row in rows:
         print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
+def judge(figure: str, is_met: bool, aim: str) -> str:
+    """Return a figure for a table, marked if it misses its aim. See `exit_if_missed`."""
+    if not is_met:
+        _missed.append(aim)
+    return figure + " (missed)" * (not is_met)
+
+
+def exit_if_missed() -> None:
+    if _missed:
+        sys.exit(f"\nMissed: {'; '.join(_missed)}")
 
 
 def prepare_scipy(study: lanewise.Study) -> Callable[[Iterable[str]], float]:

@@ -16,7 +16,7 @@ from benchmarks.common import find_data, load_study, print_table
 from lanewise.ingest.agency.counts import place_counts
 from lanewise.ingest.agency.observations import describe_streets
 from lanewise.ingest.streets.tabulate import read_network
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 INSIDE_METRES = 60  # from any street of the extract
 ALONG_METRES, LEAST_COSINE = 25, 0.8

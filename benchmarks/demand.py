@@ -21,7 +21,7 @@ from lanewise.analysis.demand.counters import match_counters, read_at_counters
 from lanewise.analysis.demand.trips import model_demand
 from lanewise.proposals.proposal import Proposal
 from lanewise.study import read_amounts
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 LAYERS = "cities/toronto_layers"
 DOWNTOWN = (-79.3799, 43.6487)  # King and Bay

@@ -16,7 +16,7 @@ from benchmarks.common import ROOT, load_study, peak_gigabytes, prepare_scipy, p
 from lanewise.access import prepare_scorer
 from lanewise.analysis.demand import find_project_users, route_flows
 from lanewise.proposals.proposal import Proposal
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 
 def main() -> None:

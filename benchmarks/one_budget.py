@@ -13,7 +13,7 @@ from benchmarks.common import find_data, print_table
 from benchmarks.signals import CITIES
 from lanewise.rating import price_study
 from lanewise.rating.works.cost_books import load_cost_book
-from lanewise.study.money import read_cost
+from lanewise.study.sheets.money import read_cost
 from lanewise.words import write_cost
 
 SPLITS = (0, 0.1, 0.25, 0.5, 0.75)  # the crossings' share of the money; the first is lanes alone

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 import lanewise
-from benchmarks.common import GRID_BEST_KNOWN, ROOT, load_study, print_table
+from benchmarks.common import GRID_BEST_KNOWN, ROOT, exit_if_missed, judge, load_study, print_table
 from benchmarks.suite.instances import Instance
 from benchmarks.suite.records import rescore_record
 from lanewise.optimize import Limits, pose_problem
@@ -22,6 +22,7 @@ CITY_BUDGETS = {
     "Newport": (8, "15m"),
     "Columbus": (10, "20m"),
 }
+MOST_GAPS = {"toronto-10km-adult": 0.02, "toronto-100km-adult": 0.05}
 SEARCH_SECONDS = 10  # for a plan to compare with, where the suite has no record
 
 
@@ -46,7 +47,9 @@ def bound_instance(instance: Instance, known: float, seconds: float) -> list[obj
     assert bound >= known * (1 - 1e-7), f"A known plan for {instance.name} exceeds the bound."
     gains = (f"{gain / 1e6:,.2f}" for gain in (known, bound, loose))
     limit = instance.budget if instance.is_priced else f"{instance.budget} lane-km"
-    return [instance.city, limit, *gains, f"{bound / known - 1:.1%}", f"{took:.0f}"]
+    gap = bound / known - 1
+    judged = judge(f"{gap:.1%}", gap <= MOST_GAPS.get(instance.name, gap), instance.name)
+    return [instance.city, limit, *gains, judged, f"{took:.0f}"]
 
 
 def bound_cities(toronto: list[int], cities: list[str], seconds: float) -> Iterator[list[object]]:
@@ -71,6 +74,7 @@ def main() -> None:
     else:
         header = ["Measure", "Budget", "Authors' best", "Score", "Gap", "Nodes", "Seconds"]
         print_table("The grid, solved exactly on all trips", header, prove_grid())
+    exit_if_missed()
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ from lanewise.compiled import map_threads
 from lanewise.proposals.proposal import Proposal, score_proposal
 from lanewise.rating import rate_study
 from lanewise.rating.draws import model_unknowns
-from lanewise.study.street_map import draw_zones, map_streets
+from lanewise.study.spatial.street_map import draw_zones, map_streets
 
 PARTS = ("speed", "sampling", "evidence")
 BUDGET, BUDGETS, ITERATIONS = 30, (2, 5, 10, 20, 40), 200

@@ -16,7 +16,7 @@ import lanewise
 from benchmarks.common import load_study, prepare_scipy, print_table, time_median
 from lanewise.analysis.ranking import RankOptions
 from lanewise.optimize import warm_up
-from lanewise.study.street_map import flag_high_stress, map_streets
+from lanewise.study.spatial.street_map import flag_high_stress, map_streets
 
 POINT_SHARE = 0.1
 LENGTHS = (300, 4000)  # metres

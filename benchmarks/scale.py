@@ -7,7 +7,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import lanewise
-from benchmarks.common import load_study, peak_gigabytes, print_table, time_once
+from benchmarks.common import (
+    exit_if_missed,
+    judge,
+    load_study,
+    peak_gigabytes,
+    print_table,
+    time_once,
+)
 from benchmarks.regions import make_dense, make_region
 from lanewise.optimize import warm_up
 
@@ -16,6 +23,7 @@ CITIES = {
     "Region": (make_region, 300),
     "Dense": (make_dense, 30),
 }
+REGION_SECONDS, REGION_GAIN, MOST_GIGABYTES = 120, 1.32e9, 2.5
 
 
 def measure(folder: Path, budget: float, seconds: float) -> dict[str, float]:
@@ -43,18 +51,23 @@ def main() -> None:
             lanewise.save(make(toronto), path := Path(folder) / "study")
             found[name] = figures = pool.submit(measure, path, budget, args.seconds).result()
         times = figures["scoring"] / found[args.cities[0]]["scoring"]
+        is_timed = name == "Region" and args.seconds >= REGION_SECONDS
+        gain = f"{figures['search'] / 1e6:,.1f} ({figures['search'] / figures['greedy'] - 1:+.1%})"
         return (
             name,
             f"{figures['zones']:,}",
             f"{figures['scoring']:.2f} ({times:.1f}×)",
             budget,
             f"{figures['greedy'] / 1e6:,.1f} in {figures['greedy seconds']:.0f} s",
-            f"{figures['search'] / 1e6:,.1f} ({figures['search'] / figures['greedy'] - 1:+.1%})",
-            f"{figures['memory']:.2f}",
+            judge(gain, not is_timed or figures["search"] >= REGION_GAIN, "the region's gain"),
+            judge(
+                f"{figures['memory']:.2f}", figures["memory"] < MOST_GIGABYTES, f"{name}'s memory"
+            ),
         )
 
     header = ("City", "Zones", "Prepare and score, s", "Lane-km", "greedy", "auto", "Peak GB")
     print_table(f"Gains in millions, auto for {args.seconds:g} s", header, map(run, args.cities))
+    exit_if_missed()
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from lanewise.geometry import Plane, label_groups
 from lanewise.ingest.assuming.intersections import find_intersections
 from lanewise.ingest.osm.tags import is_signal
 from lanewise.rating.facts import align_facts
-from lanewise.study.street_map import map_streets
+from lanewise.study.spatial.street_map import map_streets
 
 BUDGET = 10
 JUNCTION_METRES = 45  # signals this near each other are hidden together

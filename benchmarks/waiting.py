@@ -17,11 +17,20 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import lanewise
-from benchmarks.common import ROOT, find_data, peak_gigabytes, print_table, time_once
+from benchmarks.common import (
+    ROOT,
+    exit_if_missed,
+    find_data,
+    judge,
+    peak_gigabytes,
+    print_table,
+    time_once,
+)
 
 FIRST_RELEASE = "90cb5e7"
 PACKAGES = ("engine", "backend", "worker")
 LANEWISE = [sys.executable, "-P", "-m", "lanewise_backend"]
+MOST_HELP, MOST_FIRST_PLAN, MOST_CREEP = 0.2, 1.5, 1.1  # the aims for the three ratios
 
 
 def main() -> None:
@@ -38,6 +47,7 @@ def main() -> None:
             compare_first_plans(Path(name), given.study or make_studies(Path(name)), given.moves)
     if "memory" in given.parts:
         follow_memory((given.study or [find_data("toronto")])[0], given.searches, given.moves)
+    exit_if_missed()
 
 
 def run(*command: object, **env: str) -> tuple[float, float]:
@@ -64,7 +74,8 @@ def compare_help(folder: Path) -> None:
     rows = []
     for at, label in enumerate(("Clock", "Processor")):
         old, new = (median(each[at] for each in taken) for taken in times.values())
-        rows.append((label, f"{old:.2f}", f"{new:.2f}", f"{new / old:.2f}"))
+        ratio = judge(f"{new / old:.2f}", new / old <= MOST_HELP, "--help")
+        rows.append((label, f"{old:.2f}", f"{new:.2f}", ratio))
     print_table("lanewise --help, in seconds", ("Time", "0.1.0", "This version", "Ratio"), rows)
 
 
@@ -93,9 +104,8 @@ def compare_first_plans(folder: Path, studies: list[Path], moves: int) -> None:
         late = set(cache.glob("machine-code/*")) - ready
         for file in late:
             file.unlink()
-        rows.append(
-            (study.name, f"{first:.1f}", f"{second:.1f}", f"{first / second:.2f}", len(late))
-        )
+        ratio = judge(f"{first / second:.2f}", first / second <= MOST_FIRST_PLAN, study.name)
+        rows.append((study.name, f"{first:.1f}", f"{second:.1f}", ratio, len(late)))
     header = ("Study", "First, s", "Second, s", "Ratio", "Kernels compiled late")
     print_table(f"lanewise plan, after compiling for {took:.0f} s", header, rows)
     missed = list_kernels() - {file.name.rpartition("-")[0] for file in ready}
@@ -112,7 +122,8 @@ def follow_memory(study: Path, searches: int, moves: int) -> None:
         peaks = pool.submit(list_peaks, study, searches, moves).result()
     early, last = peaks[:10][-1], peaks[-1]
     header = ("Study", "First ten, GB", f"All {searches}, GB", "Ratio")
-    row = (study.name, f"{early:.3f}", f"{last:.3f}", f"{last / early:.2f}")
+    ratio = judge(f"{last / early:.2f}", last / early <= MOST_CREEP, "memory")
+    row = (study.name, f"{early:.3f}", f"{last:.3f}", ratio)
     print_table("The most memory held by one process's searches", header, [row])
 
 

@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
+from datetime import datetime
 from functools import cache, partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -25,7 +26,7 @@ import httpx
 
 import lanewise
 from benchmarks.city_server import open_city_server
-from benchmarks.common import find_data, print_table, time_once
+from benchmarks.common import exit_if_missed, find_data, judge, print_table, time_once
 from benchmarks.ranges import import_blocks
 from lanewise.analysis.curves import find_point
 from lanewise.analysis.finding import Brief
@@ -35,32 +36,35 @@ from lanewise.optimize import Request
 from lanewise.proposals.proposal import Proposal
 from tests.server.office import create
 
-POLL_SECONDS = 0.25
+SPEED_UP = 1.7  # the aim, unless two separate processes gain less
+POLL_SECONDS = 1  # as the page does. Times run to the job's own end, not to the poll that sees it
 WARMING_DRAWS = 20  # the fewest that two workers share
 Ask = Callable[[httpx.Client, str], Any]
 Row = tuple[str, ...]
 load_once = cache(lanewise.load)
 
 
-def wait_for(client: httpx.Client, study: str, job_id: str) -> None:
+def wait_for(client: httpx.Client, study: str, job_id: str) -> float:
+    """Return when the job ended, in the seconds of `time.time`."""
     while not (job := client.get(f"{study}/jobs/{job_id}").json())["ended_at"]:
         time.sleep(POLL_SECONDS)
     if job["state"] != "done":
         sys.exit(f"The {job['kind']} job {job['state']}: {job['error']}")
+    return datetime.fromisoformat(job["ended_at"]).timestamp()
 
 
 def ask_for_curve(client: httpx.Client, study: str, budgets: list[float], moves: int) -> Any:
     curve = create(client, f"{study}/curves", json={"budgets": budgets, "iterations": moves})["id"]
-    wait_for(client, study, curve)
+    ended = wait_for(client, study, curve)
     points = client.get(f"{study}/curves/{curve}").json()["points"]
-    return [point["best"]["gain"] for point in points]
+    return ended, [point["best"]["gain"] for point in points]
 
 
 def ask_for_range(client: httpx.Client, study: str, plan: Proposal, draws: int) -> Any:
     works = {"projects": plan.projects, "signals": plan.signals}
     path = f"{study}/scenarios/{create(client, f'{study}/scenarios', json=works)['id']}/sensitivity"
-    wait_for(client, study, client.post(path, json={"draws": draws}).json()["job"]["id"])
-    return client.get(path).json()["result"]
+    ended = wait_for(client, study, client.post(path, json={"draws": draws}).json()["job"]["id"])
+    return ended, client.get(path).json()["result"]
 
 
 def draw_curve(folder: Path, budgets: list[float], moves: int) -> None:
@@ -78,7 +82,9 @@ def time_workers(folder: Path, warm: Ask, ask: Ask) -> list[float]:
         for worker in cluster.workers:
             worker.start()
             warm(admin, study)  # so that each worker has read the study and loaded its kernels
-            times.append(time_once(lambda: answers.append(ask(admin, study))))
+            began, (ended, answer) = time.time(), ask(admin, study)
+            times.append(ended - began)
+            answers.append(answer)
     if answers[0] != answers[1]:
         sys.exit(f"One worker and two differ: {answers[0]} and {answers[1]}.")
     return times
@@ -106,7 +112,8 @@ def compare(
 ) -> Row:
     one, two = time_workers(folder, partial(ask, **small), partial(ask, **whole))
     apart = time_processes(partial(work, folder, **small), partial(work, folder, **whole))
-    return name, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}", f"{apart:.2f}"
+    speed_up = judge(f"{one / two:.2f}", one / two >= min(SPEED_UP, apart), name)
+    return name, f"{one:.1f}", f"{two:.1f}", speed_up, f"{apart:.2f}"
 
 
 def compare_curves(folder: Path, most: float, steps: int, moves: int) -> Row:
@@ -145,6 +152,7 @@ def main() -> None:
         rows.append(compare_ranges(asked.study, asked.max_budget, asked.draws))
     header = ("Work", "One worker, s", "Two, s", "Speed-up", "Two separate processes")
     print_table("Single-core workers", header, rows)
+    exit_if_missed()
 
 
 if __name__ == "__main__":

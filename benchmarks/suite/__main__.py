@@ -1,11 +1,10 @@
 """How far the search depends on luck: several seeds against the best plans known.
 
-The default parts take about 50 minutes: held-out 26, old-import 2, toronto 15 and grid a few.
-Searches that stop by themselves shorten that. The exit status is 1 if a target is missed.
+The default parts take about 45 minutes, or 2 for each instance and 15 for Toronto.
+The exit status is 1 if a target is missed.
 """
 
 import argparse
-import sys
 from collections.abc import Iterator
 from statistics import median
 
@@ -13,19 +12,18 @@ import pandas as pd
 
 import lanewise
 from benchmarks import common, search
-from benchmarks.common import load_study, print_table
+from benchmarks.common import exit_if_missed, judge, load_study, print_table
 from benchmarks.suite.instances import PARTS, Instance
 from benchmarks.suite.records import rescore_record, write_record
 
 WORST_GAPS = {5: 0.03, 20: 0.01}  # by seconds: how far the worst seed may be below the best known
 TORONTO_SECONDS, TORONTO_MEDIAN_GAP = 30, 0.003
-DEFAULT_PARTS = ("held-out", "old-import", "toronto", "grid")
+DEFAULT_PARTS = ("held-out", "once-held-out", "old-import", "toronto", "grid")
 
 
 class Checks:
     def __init__(self, given: argparse.Namespace) -> None:
         self.given = given
-        self.missed: list[str] = []
 
     def run(self, part: str) -> None:
         if part == "toronto":
@@ -80,9 +78,9 @@ class Checks:
                     continue
                 result = lanewise.plan(study, budget, method="exact")
                 bound = result.bound or float("inf")
-                if result.score < known - 1e-3 or bound > result.score * (1 + 1e-6):
-                    self.missed.append(name)
-                yield measure, budget, known, f"{result.score:.4f}", f"{bound:.4f}"
+                is_proven = result.score >= known - 1e-3 and bound <= result.score * (1 + 1e-6)
+                proof = judge(f"{bound:.4f}", is_proven, name)
+                yield measure, budget, known, f"{result.score:.4f}", proof
 
     def _run_seeds(
         self, study: lanewise.Study, budget: float | str, seconds: float, rider: str | None = None
@@ -91,9 +89,7 @@ class Checks:
         return [lanewise.plan(study, budget, rider=rider, seconds=seconds, seed=s) for s in seeds]
 
     def _judge(self, name: str, share: float, goal: float) -> str:
-        if share < goal:
-            self.missed.append(name)
-        return f"{share:.2%}" + " (missed)" * (share < goal)
+        return judge(f"{share:.2%}", share >= goal, name)
 
 
 def main() -> None:
@@ -108,8 +104,7 @@ def main() -> None:
     checks = Checks(parser.parse_args())
     for part in checks.given.parts:
         checks.run(part)
-    if checks.missed:
-        sys.exit(f"\nMissed: {', '.join(checks.missed)}")
+    exit_if_missed()
 
 
 if __name__ == "__main__":

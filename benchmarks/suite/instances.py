@@ -1,4 +1,4 @@
-"""The suite's instances. The halves were fixed before any tuning: never tune on `held-out`."""
+"""The suite's instances. Never tune on `held-out`: move an instance to `once-held-out` first."""
 
 import os
 import subprocess
@@ -16,7 +16,7 @@ from benchmarks.signals import CITIES
 from lanewise.cache import cache_dir
 from lanewise.rating import price_study
 from lanewise.rating.works.cost_books import load_cost_book
-from lanewise.study.money import read_cost
+from lanewise.study.sheets.money import read_cost
 
 FIRST_RELEASE = "90cb5e7"
 OLD_IMPORT = "Porto Alegre 0.1.0"  # as the first release imports it, which leaves many islands
@@ -61,10 +61,10 @@ PARTS = {
     ),
     "held-out": (
         Instance("Washington", 40),
-        Instance("Washington", "3m", "child"),
+        Instance("Washington", "8m", "child"),
         Instance("Porto Alegre", 10, "child"),
         Instance("Porto Alegre", "4m"),
-        Instance("Porto Alegre", "20m"),
+        Instance("Porto Alegre", "25m", "child"),
         Instance("Newport", 8),
         Instance("Newport", "3m", "child"),
         Instance("Columbus", 40),
@@ -73,6 +73,7 @@ PARTS = {
         Instance("Toronto", 20, "child"),
         Instance("Toronto", 60),
     ),
+    "once-held-out": (Instance("Washington", "3m", "child"), Instance("Porto Alegre", "20m")),
     "old-import": (Instance(OLD_IMPORT, 15),),
 }
 
