@@ -1,1 +1,1 @@
-"""Measurements behind the figures in the docs. Run one with `python -m benchmarks.NAME`."""
+"""Measurements behind the figures in the docs. Run one with `./run bench NAME`."""

@@ -23,6 +23,12 @@ PYTHON_FILE = "python.exe" if os.name == "nt" else f"bin/python3.{sys.version_in
 BASE_PYTHON = Path(sys.base_prefix, PYTHON_FILE)  # outside the virtual environment, for ./run
 DATA = Path(os.environ.get("LANEWISE_REFERENCE_DATA") or ROOT.parent / "shared" / "data")
 ORIGINS_AT_ONCE = 256
+CITIES = {  # a folder under cities/, its streets and its zones
+    "Washington": ("washington_dc", "dc.osm.pbf", "blockgroups_pop_jobs.gpkg"),
+    "Porto Alegre": ("porto_alegre", "poa.osm.pbf", "poa_hexgrid.csv"),
+    "Newport": ("newport", "newport.osm.pbf", "output_areas_2021.gpkg"),
+    "Columbus": ("columbus", "columbus.osm.pbf", "blockgroups_2020.csv"),
+}
 
 # By lane-km, in millions, from the reference data's notes.
 TORONTO_GREEDY = {6: 53.1, 10: 68.9, 30: 115.9, 50: 157.0, 70: 179.9, 100: 208.3}

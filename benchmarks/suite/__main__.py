@@ -11,8 +11,9 @@ from statistics import median
 import pandas as pd
 
 import lanewise
-from benchmarks import common, search
+from benchmarks import common
 from benchmarks.common import exit_if_missed, judge, load_study, print_table
+from benchmarks.plans import search
 from benchmarks.suite.instances import PARTS, Instance
 from benchmarks.suite.records import rescore_record, write_record
 
@@ -93,7 +94,7 @@ class Checks:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.suite", description=__doc__)
+    parser = argparse.ArgumentParser(prog="./run bench suite", description=__doc__)
     parser.add_argument(
         "--parts", nargs="+", choices=[*PARTS, "toronto", "grid"], default=DEFAULT_PARTS
     )

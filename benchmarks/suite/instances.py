@@ -11,8 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import lanewise
-from benchmarks.common import ROOT, find_data, load_study
-from benchmarks.signals import CITIES
+from benchmarks.common import CITIES, ROOT, find_data, load_study
 from lanewise.cache import cache_dir
 from lanewise.rating import price_study
 from lanewise.rating.works.cost_books import load_cost_book

@@ -7,7 +7,7 @@ import shapely
 from pyogrio import raw
 
 import lanewise
-from benchmarks.whole_streets import RIDEABLE, judge_streets
+from benchmarks.evidence.whole_streets import RIDEABLE, judge_streets
 from lanewise.ingest import import_study
 from lanewise.ingest.files.opening import open_table
 from lanewise.ingest.options import Options

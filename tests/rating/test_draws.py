@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import kstest, norm
 
 import lanewise
-from benchmarks.spreads import fit_spreads, hold_out_cities, read_counts
+from benchmarks.evidence.spreads import fit_spreads, hold_out_cities, read_counts
 from lanewise.rating.draws import model_unknowns, realise
 from lanewise.rating.draws.spreads import CITY_SIGNALS, describe_volume, load_spreads, narrow_city
 from lanewise.rating.draws.unknowns import draw_normals

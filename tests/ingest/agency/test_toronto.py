@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.common import DATA
-from benchmarks.counts import judge_counts
+from benchmarks.evidence.counts import judge_counts
 
 
 @pytest.mark.skipif(not DATA.exists(), reason="needs the reference data in ../shared/data")

@@ -3,7 +3,7 @@
     log(truth) = log(middle) + city + street + stretch
 
 The three terms are normal. `spreads.json` has their standard deviations by road class, for daily
-volumes and speed limits, as `python -m benchmarks.spreads` fits them to 7,919 counts in 11 cities.
+volumes and speed limits, as `./run bench spreads` fits them to 7,919 counts in 11 cities.
 
 - Agencies count where traffic is a concern, so a volume's middle is the counts' median divided by
   the allowance that the import makes for local counts: 760 vehicles on a residential street,

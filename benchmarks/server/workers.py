@@ -1,6 +1,6 @@
 """A Toronto budget curve and a Washington range, on one single-core worker and then on two.
 
-    python -m benchmarks.workers [--only curve|range] [--steps N] [--iterations N] [--draws N]
+    ./run bench workers [--only curve|range] [--steps N] [--iterations N] [--draws N]
 
 Each search makes a fixed number of moves and each range has fixed draws, so both runs do the same
 work and must give the same figures. The workers share only PostGIS and Redis. Beside them stands
@@ -25,9 +25,9 @@ from typing import Any
 import httpx
 
 import lanewise
-from benchmarks.city_server import open_city_server
 from benchmarks.common import exit_if_missed, find_data, judge, print_table, time_once
-from benchmarks.ranges import import_blocks
+from benchmarks.evidence.ranges import import_blocks
+from benchmarks.server.city_server import open_city_server
 from lanewise.analysis.curves import find_point
 from lanewise.analysis.finding import Brief
 from lanewise.analysis.uncertainty.ranges import RangeOptions

@@ -16,7 +16,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 import lanewise
-from benchmarks.common import find_data, print_table
+from benchmarks.common import CITIES, find_data, print_table
 from lanewise.geometry import Plane, label_groups
 from lanewise.ingest.assuming.intersections import find_intersections
 from lanewise.ingest.osm.tags import is_signal
@@ -25,12 +25,6 @@ from lanewise.study.spatial.street_map import map_streets
 
 BUDGET = 10
 JUNCTION_METRES = 45  # signals this near each other are hidden together
-CITIES = {
-    "Washington": ("washington_dc", "dc.osm.pbf", "blockgroups_pop_jobs.gpkg"),
-    "Porto Alegre": ("porto_alegre", "poa.osm.pbf", "poa_hexgrid.csv"),
-    "Newport": ("newport", "newport.osm.pbf", "output_areas_2021.gpkg"),
-    "Columbus": ("columbus", "columbus.osm.pbf", "blockgroups_2020.csv"),
-}
 RULES: dict[str, dict[str, Any]] = {
     "strict": {"crossings": "strict"},
     "by-size, none assumed": {"criteria": {"assume_signal_above": 1}},

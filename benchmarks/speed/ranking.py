@@ -1,6 +1,6 @@
 """Ranking a long list of proposals on Toronto, against rescoring one plan with SciPy.
 
-python -m benchmarks.ranking [--proposals 1000] [--seconds 6] [--rescorings 2]
+./run bench ranking [--proposals 1000] [--seconds 6] [--rescorings 2]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """The paper's Experiment 2: how far are the sampled models' plans from the best, on the grid?
 
-python -m benchmarks.experiment_2 [--seeds 10] [--measures ...] [--log runs.jsonl]
+./run bench experiment_2 [--seeds 10] [--measures ...] [--log runs.jsonl]
 """
 
 import argparse
@@ -17,7 +17,7 @@ import pandas as pd
 
 import lanewise
 from benchmarks.common import GRID_BEST_KNOWN, find_data, load_study, print_table
-from benchmarks.prediction import BUDGETS, PAPER_MEASURES, count_sampled
+from benchmarks.paper.prediction import BUDGETS, PAPER_MEASURES, count_sampled
 from lanewise.optimize.augmented import SAMPLED_METHODS
 
 MODELS = (

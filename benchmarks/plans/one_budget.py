@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import lanewise
-from benchmarks.common import find_data, print_table
-from benchmarks.signals import CITIES
+from benchmarks.common import CITIES, find_data, print_table
 from lanewise.rating import price_study
 from lanewise.rating.works.cost_books import load_cost_book
 from lanewise.study.sheets.money import read_cost

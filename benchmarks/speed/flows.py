@@ -1,6 +1,6 @@
 """All of Toronto's flows, today and with a 100 lane-km plan, beside one SciPy rescoring.
 
-python -m benchmarks.flows [--runs 3] [--cpu]
+./run bench flows [--runs 3] [--cpu]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """How much of what the guesses lose is won back by answering the first twenty checks.
 
-    python -m benchmarks.checks [--truths 10] [STUDY_FOLDER ...]
+    ./run bench checks [--truths 10] [STUDY_FOLDER ...]
 
 A hidden draw is the truth. The guesses lose the difference between two plans' true gains: one made
 with the truth known, and one made from the guesses. Each check is answered with the street's

@@ -12,8 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import lanewise
-from benchmarks.common import find_data, print_table
-from benchmarks.signals import CITIES
+from benchmarks.common import CITIES, find_data, print_table
 from lanewise.optimize import Request, pose_problem
 from lanewise.optimize.cautious.drawing import score_draw
 from lanewise.optimize.cautious.judging import find_worst_tenth

@@ -31,7 +31,7 @@ from benchmarks.common import (
     time_median,
     time_once,
 )
-from benchmarks.rating import ZONES
+from benchmarks.speed.rating import ZONES
 from lanewise.analysis.uncertainty.ranges import find_range
 from lanewise.analysis.uncertainty.scoring import DrawScorer
 from lanewise.compiled import map_threads

@@ -1,6 +1,6 @@
 """Simulated planners browse and edit Toronto while a worker optimizes it.
 
-    python -m benchmarks.load [--planners N] [--seconds S] [--only crowd|flood]
+    ./run bench load [--planners N] [--seconds S] [--only crowd|flood]
 
 Each has an account, opens the study, and then acts every 3 s on average. The peer is one planner on
 the same server with no job running. Any reply but a success fails the run. Then, with no job
@@ -21,9 +21,9 @@ import httpx
 import numpy as np
 import psutil
 
-from benchmarks.city_server import open_city_server
 from benchmarks.common import print_table
-from benchmarks.flood import measure_floods
+from benchmarks.server.city_server import open_city_server
+from benchmarks.server.flood import measure_floods
 from tests.server.compose import Cluster
 from tests.server.office import PASSWORD, create
 from tests.services import wait_for

@@ -1,6 +1,6 @@
 """Do the city-scale shortcuts lose anything? kNN's error on the grid with and without them.
 
-python -m benchmarks.sparse_graph [--measures ...]
+./run bench sparse_graph [--measures ...]
 """
 
 import argparse
@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from benchmarks.common import load_study, print_table
-from benchmarks.prediction import PAPER_MEASURES, Trial, count_sampled
+from benchmarks.paper.prediction import PAPER_MEASURES, Trial, count_sampled
 from lanewise.learn import embedding
 from lanewise.learn.followers import report_nothing
 from lanewise.learn.profiles import TOP

@@ -1,6 +1,6 @@
 """The paper's Experiment 1: how well does a small sample predict what plans do for every trip?
 
-python -m benchmarks.experiment_1 [--seeds 10] [--measures ...]
+./run bench experiment_1 [--seeds 10] [--measures ...]
 """
 
 import argparse
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import load_study, print_table
-from benchmarks.prediction import PAPER_MEASURES, Trial, count_sampled
+from benchmarks.paper.prediction import PAPER_MEASURES, Trial, count_sampled
 from lanewise.learn import FEATURES, SAMPLERS
 from lanewise.learn.embedding import Features
 

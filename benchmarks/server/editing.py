@@ -1,6 +1,6 @@
 """Editing a 50 lane-km Toronto plan through the API, beside a SciPy rescoring.
 
-    python -m benchmarks.editing [--edits N]
+    ./run bench editing [--edits N]
 
 It starts `lanewise serve` on a spare port. Every request is for a plan that the server has not
 seen, asks for every zone's figures, and is timed until its reply is parsed.

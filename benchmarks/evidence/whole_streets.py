@@ -14,8 +14,7 @@ import networkx as nx
 import pandas as pd
 
 import lanewise
-from benchmarks.common import find_data, print_table
-from benchmarks.signals import CITIES
+from benchmarks.common import CITIES, find_data, print_table
 
 LEAST_METRES = 1000
 RIDEABLE = "rideable"

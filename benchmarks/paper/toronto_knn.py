@@ -1,6 +1,6 @@
 """The paper's case study: the kNN model on Toronto, against `greedy-gain`.
 
-python -m benchmarks.toronto_knn [--parts budgets paper table] [--cache FOLDER]
+./run bench toronto_knn [--parts budgets paper table] [--cache FOLDER]
 Without --cache it starts from nothing, in a temporary folder.
 """
 

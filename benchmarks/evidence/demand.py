@@ -1,6 +1,6 @@
 """How well today's modelled cycling matches Toronto's counters and bike-share trips.
 
-python -m benchmarks.demand
+./run bench demand
 
 Nothing in the model was fitted to either. Bike-share trips and modelled ones are both added up by
 squares of 1 km that have a station, since zones and stations do not pair off.

@@ -15,7 +15,7 @@ from benchmarks.common import (
     print_table,
     time_once,
 )
-from benchmarks.regions import make_dense, make_region
+from benchmarks.speed.regions import make_dense, make_region
 from lanewise.optimize import warm_up
 
 CITIES = {

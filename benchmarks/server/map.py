@@ -1,6 +1,6 @@
 """The time to Toronto's first map, and the frame rate while panning it, in headless Chromium.
 
-    python -m benchmarks.map [--seconds S]
+    ./run bench map [--seconds S]
 
 It starts `lanewise serve` on a spare port, with no base map, and needs the built page. Chromium
 draws without a GPU. The peer is Leaflet's own canvas renderer, given the same links as polylines.

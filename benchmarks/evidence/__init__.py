@@ -1,0 +1,1 @@
+"""How well the imported city, its ranges and its flows match independent data."""

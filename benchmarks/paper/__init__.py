@@ -1,0 +1,1 @@
+"""The paper's experiments, and the checks of where Lanewise departs from it."""

@@ -1,0 +1,1 @@
+"""The page and the server, with real PostGIS, Redis and Chromium."""

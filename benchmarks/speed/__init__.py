@@ -1,0 +1,1 @@
+"""Time and memory in one process, as ratios to a peer."""
