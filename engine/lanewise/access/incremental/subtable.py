@@ -12,7 +12,7 @@ from numba.extending import overload
 
 from lanewise.access.incremental.coverage import Coverage, cover_group
 from lanewise.access.kernels.blocks import EMPTY, TILE_ROWS
-from lanewise.access.kernels.simd import WIDTH, load, make_rows, maximum, store
+from lanewise.access.kernels.simd import WIDTH, gather, load, make_rows, maximum, store
 from lanewise.access.kernels.table import (
     Scratch,
     TimeMatrix,
@@ -22,7 +22,7 @@ from lanewise.access.kernels.table import (
     compute_gains,
     restore_rows,
 )
-from lanewise.compiled import kernel
+from lanewise.compiled import compiled
 
 
 class CompiledTable(NamedTuple):
@@ -64,35 +64,40 @@ def narrow_matrix(matrix: TimeMatrix, nodes: np.ndarray) -> TimeMatrix:
     column_node = np.vstack([matrix.column_node[:destinations], blocks])
     has_tile, sizes = (tile_of > 0).T.copy(), (origins, destinations, matrix.limit)
     small = TimeMatrix(cells, tile_of, has_tile, node_row, node_column, column_node, *sizes)
-    _copy_times(matrix, small, matrix.node_row[nodes], matrix.node_column[nodes])
+    rows = np.append(np.arange(origins * WIDTH), matrix.node_row[nodes])
+    _copy_times(matrix, small, rows, matrix.node_column[nodes])
     return small
 
 
-@kernel
+@compiled
 def _copy_times(
     matrix: TimeMatrix, small: TimeMatrix, rows: np.ndarray, columns: np.ndarray
 ) -> None:
-    old, new = matrix.cells, small.cells
-    origins, destinations = matrix.origin_blocks, matrix.destination_blocks
-    for row_block in range(origins):
-        for at in range(len(columns)):
-            source, offset = matrix.tile_of[row_block, columns[at] // WIDTH], columns[at] % WIDTH
-            if old[source + WIDTH, offset] > 0:
-                top = small.tile_of[row_block, destinations + at // WIDTH]
-                for row in range(TILE_ROWS):
-                    new[top + row, at % WIDTH] = old[source + row, offset]
+    """Fill all but the tiles of trips. `rows` and the nodes' `columns` are those of `matrix`."""
+    old, new, destinations = matrix.cells, small.cells, matrix.destination_blocks
+    # The columns after the last node read tile 0, so they stay out of reach.
+    indices, flat = np.zeros((small.tile_of.shape[1], WIDTH), np.int64), old.ravel()
+    indexed = -1
     for at in range(len(rows)):
-        sources, row = matrix.tile_of[rows[at] // WIDTH], rows[at] % WIDTH
-        for block in range(small.tile_of.shape[1]):
-            top = small.tile_of[origins + at // WIDTH, block]
+        row_block, row = divmod(rows[at], WIDTH)
+        sources, shifted = matrix.tile_of[row_block], flat[row * WIDTH :]
+        if row_block != indexed:
+            for place in range(len(columns)):
+                block, offset = divmod(columns[place], WIDTH)
+                indices[destinations + place // WIDTH, place % WIDTH] = (
+                    np.int64(sources[block]) * WIDTH + offset
+                )
+            indexed = row_block
+        first = destinations * (row_block < matrix.origin_blocks)
+        for block in range(first, len(indices)):
+            top = small.tile_of[at // WIDTH, block]
             if top == 0:
                 continue
-            to, first = top + at % WIDTH, (block - destinations) * WIDTH
+            to = top + at % WIDTH
             if block < destinations:
                 store(new, to, load(old, sources[block] + row))
             else:
-                for offset, column in enumerate(columns[first : first + WIDTH]):
-                    new[to, offset] = old[sources[column // WIDTH] + row, column % WIDTH]
+                store(new, to, gather(shifted, indices, block))
             store(new, top + WIDTH, maximum(load(new, to), load(new, top + WIDTH)))
 
 

@@ -100,6 +100,23 @@ def load_column(_: Any, rows: Any, first: Any, offset: Any) -> Typed:
 
 
 @intrinsic
+def gather(_: Any, flat: Any, indices: Any, row: Any) -> Typed:
+    """Read the elements of a contiguous, flat array at the 32 places in one row of `indices`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.Constant(context.get_value_type(Vector(flat.dtype)), None)
+        data = context.make_array(flat)(context, builder, args[0]).data
+        places = _address(context, builder, types.none(indices, row), args[1:])
+        places = builder.bitcast(places, context.get_value_type(indices.dtype).as_pointer())
+        for at in map(ir.IntType(32), range(WIDTH)):
+            place = builder.load(builder.gep(places, [at]))
+            vector = builder.insert_element(vector, builder.load(builder.gep(data, [place])), at)
+        return vector
+
+    return Vector(flat.dtype)(flat, indices, row), generate
+
+
+@intrinsic
 def store(_: Any, rows: Any, row: Any, vector: Any) -> Typed:
     """Write one row of a C-ordered array that is 32 wide."""
 
