@@ -52,7 +52,7 @@ def town():
 def test_a_sketch_holds_a_chain_that_is_too_long_to_be_a_group(islands):
     problem = pose_problem(islands, Limits(budget=LENGTH))
     rng, stop = np.random.default_rng(0), StoppingCriterion()
-    sketch = sketch_plan(Router(problem), problem, frozenset(), 1, rng, stop)
+    sketch = sketch_plan(Router(problem), problem, frozenset(), 1, rng, stop).plan
     assert set(problem.network.name_upgrades(sketch).projects) >= set(BRIDGE)
 
 

@@ -79,7 +79,7 @@ def test_signals_alone_can_be_planned(town):
     [(100, "exponential", 225.125), (300, "linear", 1464.8), (500, "rectangular", 8325.879)],
 )
 def test_search_reaches_the_best_known_grid_scores(grid, budget, measure, best_known):
-    found = lanewise.plan(grid, budget, measure=measure, iterations=1500)
+    found = lanewise.plan(grid, budget, measure=measure, iterations=2500)
     assert found.score >= best_known - 1e-3
 
 

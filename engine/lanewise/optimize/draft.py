@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
+from lanewise.access.scorer import Table
 from lanewise.optimize.problem import BUDGETS, Problem, Upgrades
 
 LEAST_COST = 1e-9  # stands in for a cost of 0, so that gain per cost is finite
@@ -16,10 +17,11 @@ class Draft:
     array with a row for each, padded with -1.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, table: Table | None = None) -> None:
+        """A `table` must hold just the kept upgrades."""
         kept = problem.network.mark(problem.kept)
         self.problem = problem
-        self.table = problem.open_table(problem.kept, problem.candidates)
+        self.table = table or problem.open_table(problem.kept, problem.candidates)
         self.stack: list[int] = []
         self._gains: list[float] = []
         self.unbuilt = np.append(~kept, False)  # the last flag is the padding's

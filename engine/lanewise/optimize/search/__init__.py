@@ -4,6 +4,8 @@ The *table* holds the shortest times under the plan in hand (access/incremental)
 upgrade's marginal gain with no new search, and takes back its latest additions cheaply.
 
 parallel        greedy's plan to show first, and rounds on each core
+schedule        one thread's rounds, and when it stops
+shortlist       the few candidates among which most rounds choose
 rounds          makes a new plan, anneals it, and recombines it with the best
 incumbents      the best plans so far, which the threads share
 relaxation      sketches a whole plan from where trips would flow

@@ -22,10 +22,10 @@ class GroupPool:
     substitute for a built project is still tried once that project is dropped.
     """
 
-    def __init__(self, problem: Problem, ratios: np.ndarray) -> None:
+    def __init__(self, problem: Problem, ratios: np.ndarray, router: Router | None = None) -> None:
         network, singles = problem.network, problem.candidates
         self._problem, self.single_count = problem, len(singles)
-        self.router = Router(problem)
+        self.router = router or Router(problem)
         size = len(singles) + SPARE_GROUPS
         self.members = np.full((size, LONGEST), -1)
         self.members[: len(singles), 0] = singles
@@ -42,6 +42,17 @@ class GroupPool:
         self._node_counts = np.array([len(touched) for touched in nodes])
         self.places = np.zeros((size, 2))
         self.places[: len(singles)] = [network.places[touched].mean(axis=0) for touched in nodes]
+
+    def narrow(self, problem: Problem) -> "GroupPool":
+        """Return a pool for the same problem with fewer candidates, with what is known of them."""
+        ratios = self.ratio[self.row_of[problem.candidates]]
+        pool = GroupPool(problem, ratios, self.router.narrow(problem))
+        pool.tries, pool.built_ratios = self.tries, self.built_ratios
+        is_listed = np.append(pool.row_of >= 0, True)  # the last flag is the padding's
+        rows = np.flatnonzero(is_listed[self.members[: len(self.groups)]].all(axis=1))
+        for row in pool.enter(self.groups[row] for row in rows.tolist()).tolist():
+            pool.ratio[row] = self.ratio[self._known[pool.groups[row]]]
+        return pool
 
     def enter(self, groups: Iterable[tuple[int, ...]]) -> np.ndarray:
         """Take in groups and return their rows. A full pool drops those of the lowest ratio."""

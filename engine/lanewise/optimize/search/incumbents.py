@@ -1,5 +1,6 @@
 """What the search's threads share: the plans found for the full budget, and a count of rounds."""
 
+from collections import deque
 from itertools import count
 from math import inf
 
@@ -7,14 +8,18 @@ from lanewise.optimize.problem import Upgrades
 from lanewise.optimize.search.annealer import Annealer, ScoredPlan
 from lanewise.optimize.search.moves import IMPROVEMENT
 
+RECENT = 40
 NO_PLAN = ScoredPlan(frozenset(), -inf)
 
 
 class Incumbents:
-    def __init__(self) -> None:
+    def __init__(self, recent: deque[Upgrades] | None = None) -> None:
         self.gains: dict[Upgrades, float] = {}
         self.best = NO_PLAN
         self.rounds = count()
+        self.recent = (
+            deque(maxlen=RECENT) if recent is None else recent
+        )  # at any budget, newest first
         self._best_by: dict[Annealer | None, ScoredPlan] = {}
 
     def enter(self, scored: ScoredPlan, finder: Annealer | None = None) -> None:

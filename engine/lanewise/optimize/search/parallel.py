@@ -19,6 +19,7 @@ from lanewise.optimize.search.annealer import Annealer, ScoredPlan
 from lanewise.optimize.search.groups import GroupPool
 from lanewise.optimize.search.incumbents import Incumbents
 from lanewise.optimize.search.rounds import Rounds
+from lanewise.optimize.search.schedule import run_rounds
 from lanewise.optimize.stopping import StoppingCriterion, wait_for_threads
 from lanewise.options import Option
 
@@ -87,7 +88,7 @@ def plan_search(
         own = draft if place == 0 or threads == 1 else Draft(merged)
         own.become([])  # sums of gains depend a little on their order
         annealers.append(annealer := Annealer(own, GroupPool(merged, ratios), seeds[place], silent))
-        Rounds(merged, annealer, found[place], required, max_moves).search(starts)
+        run_rounds(Rounds(merged, annealer, found[place], required, max_moves), starts)
 
     def report() -> None:
         fraction = sum(annealer.moves for annealer in annealers) / (iterations or inf)

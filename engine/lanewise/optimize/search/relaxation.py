@@ -6,8 +6,10 @@ some trips, and raises the chances of the upgrades that carry most gain for thei
 first add up to several budgets, so that a long chain is seen whole, and then to about one.
 """
 
+from collections.abc import Sequence
 from itertools import islice
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,11 @@ MOST_TOLL = 3  # so that an upgrade that has lost its flow can win it back
 MOST_PAID = 5  # by a route: one that pays more hardly counts
 
 
+class Sketch(NamedTuple):
+    plan: Upgrades
+    runners_up: Sequence[int] = ()  # the other candidates that carried trips, best first
+
+
 def sketch_plan(
     router: Router,
     problem: Problem,
@@ -32,13 +39,13 @@ def sketch_plan(
     haste: float,
     rng: np.random.Generator,
     stop: StoppingCriterion,
-) -> Upgrades:
+) -> Sketch:
     """Add to `base` a little more than it leaves room for. For `haste`, see `Router.route`."""
     upgrades = np.setdiff1d(problem.candidates, list(base))
     room = problem.weigh_room(base)
     upgrades = upgrades[router.costs[upgrades] <= room]
     if room <= 0 or not len(upgrades):
-        return base
+        return Sketch(base)
     costs = np.maximum(router.costs[upgrades], 1e-6 * room)
     tolls = first_tolls = MOST_TOLL * costs / room
     flows, ends = np.zeros(len(upgrades)), router.draw_destinations(rng)
@@ -46,7 +53,7 @@ def sketch_plan(
     batch = min(DESTINATIONS, ceil(router.destination_count / 8))
     for step, budgets in enumerate(np.geomspace(rng.uniform(*FIRST_BUDGETS), LAST_BUDGETS, steps)):
         if stop.expired():
-            return base
+            return Sketch(base)
         toll = router.set_tolls(base, upgrades, tolls)
         carried = np.zeros(len(toll))
         for end in islice(ends, batch):
@@ -61,8 +68,10 @@ def sketch_plan(
         tolls = np.minimum(tolls, np.minimum(first_tolls * 1.3**step + 0.05 * step, MOST_TOLL))
 
     order = np.argsort(-flows / costs, kind="stable")
-    is_taken = (np.cumsum(costs[order]) <= OVERSPEND * room) & (flows[order] > 0)
-    return base.union(upgrades[order[is_taken]].tolist())
+    order = order[flows[order] > 0]
+    taken = np.searchsorted(np.cumsum(costs[order]), OVERSPEND * room, "right")
+    ranked = upgrades[order].tolist()
+    return Sketch(base.union(ranked[:taken]), ranked[taken:])
 
 
 def _fit_tolls(ratios: np.ndarray, costs: np.ndarray, spend: float, sharpness: float) -> np.ndarray:

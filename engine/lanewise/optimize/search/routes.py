@@ -1,6 +1,7 @@
 """Routing a sample of trips over unbuilt upgrades, to find the chains that pay only when whole."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -55,6 +56,12 @@ class Router:
         self._reached: dict[int, np.ndarray] = {}  # by destination, for `_base`
         self._base: Base | None = None
         self._list_trips = lru_cache(CACHED_TRIPS // zones + 1)(partial(_weigh_origins, problem))
+
+    def narrow(self, problem: Problem) -> "Router":
+        """Return a router for the same problem with fewer candidates, which shares the caches."""
+        router = copy(self)
+        router.problem = problem
+        return router
 
     def draw_destinations(self, rng: np.random.Generator) -> Iterator[int]:
         """Yield zones without end, each as often as the weight of the trips to it deserves."""
