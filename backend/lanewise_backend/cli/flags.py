@@ -1,4 +1,4 @@
-"""Flags that are made from the engine's options, so that the two cannot drift apart."""
+"""Flags that commands share. Most are made from the engine's options, so cannot drift from them."""
 
 import json
 from collections.abc import Callable, Container
@@ -11,6 +11,10 @@ import typer
 from lanewise import Rider, StudyError
 from lanewise.options import Declared, list_options
 from lanewise.study.riders import read_rider
+
+PlanPath = Annotated[Path | None, typer.Option(metavar="FILE", help="An exported plan.")]
+ProjectIds = Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")]
+SignalIds = Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")]
 
 
 def add_flags(*holders: type, without: Container[str] = ()) -> Callable[[Any], Any]:

@@ -16,7 +16,7 @@ from lanewise.export.exports import check_export_path, export_plan
 from lanewise.proposals.scoring import recall_study
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags
+from lanewise_backend.cli.flags import PlanPath, ProjectIds, SignalIds, add_flags
 from lanewise_backend.cli.output import say, say_table, say_wrapped
 from lanewise_backend.cli.plans.score import add_ids, load_plan_aloud
 
@@ -25,9 +25,9 @@ from lanewise_backend.cli.plans.score import add_ids, load_plan_aloud
 def appraise(
     study: Annotated[Path, typer.Argument(help="A study's folder.")],
     *,
-    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="An exported plan.")] = None,
-    projects: Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")] = "",
-    signals: Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")] = "",
+    plan: PlanPath = None,
+    projects: ProjectIds = "",
+    signals: SignalIds = "",
     counters: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Cycle counters, with their places and riders a day."),

@@ -15,7 +15,7 @@ from lanewise.proposals.proposal import Proposal
 from lanewise.proposals.scoring import recall_study
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags
+from lanewise_backend.cli.flags import PlanPath, ProjectIds, SignalIds, add_flags
 from lanewise_backend.cli.output import say, say_table, say_wrapped
 from lanewise_backend.cli.plans.score import add_ids, load_plan_aloud
 
@@ -26,9 +26,9 @@ LISTED = 10
 def flows(
     study: Annotated[Path, typer.Argument(help="A study's folder.")],
     *,
-    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="An exported plan.")] = None,
-    projects: Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")] = "",
-    signals: Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")] = "",
+    plan: PlanPath = None,
+    projects: ProjectIds = "",
+    signals: SignalIds = "",
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help=f"Save every street's trips: {', '.join(WRITERS)}."),

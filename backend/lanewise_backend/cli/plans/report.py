@@ -19,7 +19,7 @@ from lanewise.proposals.plan_files import PlanFile
 from lanewise.proposals.scoring import recall_limit, recall_study
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags
+from lanewise_backend.cli.flags import PlanPath, ProjectIds, SignalIds, add_flags
 from lanewise_backend.cli.plans.score import add_ids
 from lanewise_backend.cli.plans.sensitivity import load_plans
 
@@ -28,9 +28,9 @@ from lanewise_backend.cli.plans.sensitivity import load_plans
 def report(
     study: Annotated[Path, typer.Argument(help="A study's folder.")],
     *,
-    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="An exported plan.")] = None,
-    projects: Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")] = "",
-    signals: Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")] = "",
+    plan: PlanPath = None,
+    projects: ProjectIds = "",
+    signals: SignalIds = "",
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .pdf, .docx or .html file.")],
     compare: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Another proposal. Repeat it.")

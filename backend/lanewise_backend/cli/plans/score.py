@@ -16,7 +16,7 @@ from lanewise.proposals.proposal import Proposal
 from lanewise.proposals.scoring import recall_limit, recall_study
 from lanewise.study.choices import Choices
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags, split_ids
+from lanewise_backend.cli.flags import ProjectIds, SignalIds, add_flags, split_ids
 
 NO_ANCHORS = "has ids but no places. If the study was imported again, they may name other streets."
 
@@ -49,8 +49,8 @@ def add_ids(saved: Proposal, projects: str, signals: str) -> Proposal:
 def score(
     study: Annotated[Path, typer.Argument(help="A study folder.")],
     *,
-    projects: Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")] = "",
-    signals: Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")] = "",
+    projects: ProjectIds = "",
+    signals: SignalIds = "",
     plan: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="An exported .json or .geojson plan, with its settings."),

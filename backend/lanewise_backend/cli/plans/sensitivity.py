@@ -20,7 +20,7 @@ from lanewise.proposals.scoring import recall_limit, recall_study
 from lanewise.study.choices import Choices
 from lanewise.words import write_amount, write_cost, write_count
 from lanewise_backend.cli import output
-from lanewise_backend.cli.flags import add_flags
+from lanewise_backend.cli.flags import ProjectIds, SignalIds, add_flags
 from lanewise_backend.cli.output import say, say_table, say_wrapped
 from lanewise_backend.cli.plans.score import add_ids, load_plan_aloud
 
@@ -33,8 +33,8 @@ def sensitivity(
         list[Path] | None,
         typer.Option(metavar="FILE", help="An exported plan. Repeat it to compare with the first."),
     ] = None,
-    projects: Annotated[str, typer.Option(metavar="IDS", help="Projects to build: 13,60.")] = "",
-    signals: Annotated[str, typer.Option(metavar="IDS", help="Crossings to signal.")] = "",
+    projects: ProjectIds = "",
+    signals: SignalIds = "",
     corridors: Annotated[
         bool, typer.Option(help="Say how often each corridor is worth building. It takes longer.")
     ] = True,
