@@ -11,6 +11,7 @@ from lanewise.ingest.layers.cells import is_blank
 NUMERIC = re.compile(r"(\d\d?)[/.\- ](\d\d?)[/.\- ](\d{4}|\d\d)(?!\d)")
 YEAR = re.compile(r"(?<!\d)(19[5-9]\d|20\d\d)(?!\d)")
 COMPACT_WITH_TIME = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)[ T]?\d{4}(\d\d)?")
+NAMED_MONTH = re.compile(r"(\d\d?)\W?([A-Za-z]{3,9})\W?(\d{4}|\d\d)(?:[: T]\d\d?:.*)?")  # as in SAS
 SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
 
 
@@ -23,11 +24,15 @@ def read_dates(cells: pd.Series) -> pd.Series:
     return cells.map({cell: _read_date(cell, order) for cell in distinct}).astype("str")
 
 
+def _widen_year(digits: str) -> str:
+    return digits if len(digits) == 4 else ("19" if digits > "69" else "20") + digits
+
+
 def _read_date(cell: str, day_at: int) -> str:
     if is_blank(cell):
         return ""
     if found := NUMERIC.match(cell):
-        year = found[3] if len(found[3]) == 4 else ("19" if found[3] > "69" else "20") + found[3]
+        year = _widen_year(found[3])
         if not YEAR.match(year):
             return ""
         return f"{year}-{found[3 - day_at]:0>2}-{found[day_at]:0>2}" if day_at else year
@@ -35,12 +40,14 @@ def _read_date(cell: str, day_at: int) -> str:
         return whole[1] + whole[2] if YEAR.match(whole[1] + whole[2]) else ""
     if timed := COMPACT_WITH_TIME.fullmatch(cell):  # or it would pass for milliseconds
         cell = timed[1]
+    elif named := NAMED_MONTH.fullmatch(cell):
+        cell = f"{named[1]} {named[2]} {_widen_year(named[3])}"
     date: pd.Timestamp | NaTType
     if re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell):
         date = SPREADSHEET_EPOCH + pd.Timedelta(days=int(cell[:5]))
     elif stamp := re.fullmatch(r"(\d{9,10}?)(\d{3})?(\.0+)?", cell):  # seconds or ArcGIS's ms
         date = pd.Timestamp(int(stamp[1]), unit="s")
-    elif YEAR.search(cell) or re.fullmatch(r"\d{8}|\d\d?\W[A-Za-z]{3,9}\W\d\d", cell):
+    elif YEAR.search(cell) or re.fullmatch(r"\d{8}", cell):
         with warnings.catch_warnings(action="ignore"):
             date = pd.to_datetime(cell, errors="coerce")
     else:
