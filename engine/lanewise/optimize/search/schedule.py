@@ -10,7 +10,9 @@ from lanewise.optimize.search import shortlist
 from lanewise.optimize.search.incumbents import Incumbents
 from lanewise.optimize.search.rounds import FIRST_MOVES, HASTES, Rounds
 
-FIRST_ROUNDS, WHOLE_EVERY = 2, 4  # these use every candidate, to find what no shortlist has
+# These rounds use every candidate, to find what no shortlist has. A step of three suits
+# `Rounds.run`, which grows trunks in rounds 3, 6 and 9.
+FIRST_ROUNDS, WHOLE_EVERY = 2, 3
 LAST_ROUND = 0.6  # of a round's effort: with less left, a new plan would not be ready in time
 PATIENCE = 150  # moves with no progress, after which the thread stops: for each candidate,
 PLAN_PATIENCE = 250  # or if that is fewer, for each upgrade of the plan and SPARE_UPGRADES more
@@ -45,7 +47,7 @@ def _find_patience(rounds: Rounds) -> int:
 
 def _run_round(rounds: Rounds, number: int) -> None:
     annealer, found = rounds.annealer, rounds.found
-    is_whole = number < FIRST_ROUNDS or (number + 1 - FIRST_ROUNDS) % WHOLE_EVERY == 0
+    is_whole = number < FIRST_ROUNDS or number % WHOLE_EVERY == 0
     if is_whole or not shortlist.is_worth_shortlisting(annealer.draft, found.best.plan):
         rounds.run(number)
         return
