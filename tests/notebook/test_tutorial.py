@@ -10,21 +10,25 @@ from lanewise.optimize import warm_up
 
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.ipynb"
 CHECKS = """
-import signal, threading
+import itertools, signal, threading
 
 assert 0 < result.cost <= 4 and len(mine) and len(works)
 assert comparison.table["gain"].idxmax() == "Lanewise's plan"
 assert not study.settings.extra["import_report"]["warnings"]
 
 before = set(threading.enumerate())
-main = threading.main_thread().ident
-interrupt = threading.Timer(0.7, signal.pthread_kill, (main, signal.SIGINT))
-interrupt.start()
+main, asked = threading.main_thread().ident, itertools.count()
+
+def interrupt():  # once the search's threads are well under way, however fast the machine
+    if threading.get_ident() != main and next(asked) == 300:
+        signal.pthread_kill(main, signal.SIGINT)
+    return False
+
 try:
-    lanewise.plan(study, budget=4, iterations=10**9)
+    lanewise.plan(study, budget=4, iterations=10**9, cancelled=interrupt)
     raise AssertionError("the search was not interrupted")
 except KeyboardInterrupt:
-    interrupt.join()
+    pass
 assert set(threading.enumerate()) <= before
 """
 
