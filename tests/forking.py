@@ -49,4 +49,15 @@ def _run(arguments, log, env, cwd):
     os.environ.update(env)
     os.chdir(cwd or ".")
     sys.argv = ["lanewise", *arguments]
+    _keep_long_searches_going()
     main()
+
+
+def _keep_long_searches_going():
+    """Tests ask for an hour's search to have a job that lasts, but a town's ends within seconds."""
+    from lanewise.optimize.search import schedule
+
+    usual = schedule._find_patience
+    schedule._find_patience = lambda rounds: (
+        float("inf") if rounds.annealer.stop.limit > 3000 else usual(rounds)
+    )

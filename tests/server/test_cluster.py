@@ -20,7 +20,7 @@ from tests.services import wait_for
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.slow]
 
-ENDLESS = {"method": "search", "seconds": 3600}
+ENDLESS = {"method": "search", "seconds": 3600}  # see forking.py
 QUICK = {"method": "greedy"}
 RECORD_ENDINGS = """
     CREATE TABLE endings (job text, state text);
@@ -166,6 +166,7 @@ def test_a_job_that_outlasts_the_visibility_timeout_runs_once(cluster):
     search = Search(cluster, **ENDLESS)
     gain = search.wait_for_gain()
     (idle,) = set(cluster.workers) - {search.wait_for_worker()}
+    time.sleep(2)  # until the message is overdue
     idle.restart()  # a worker looks for overdue messages as it starts, and then only rarely
     wait_for(lambda: any(line.get("passed_over") == search.id for line in idle.read_log()))
     search.cancel(at_least=gain)
