@@ -16,7 +16,7 @@ PARTS = {  # the arguments of ./run
     "region": "bench scale --seconds 120 --cities Region",
     "workers": "bench workers",
     "bounds": "bench proof --toronto 10 100 --seconds 130",
-    "city-bounds": "bench proof --cities --seconds 60",
+    "city-bounds": "bench proof --cities --seconds 30",
     "waiting": "bench waiting",
     "fresh-clone": "bench fresh_clone",
     "promises": "test tests/test_surface.py tests/server/test_releases.py",
